@@ -1,0 +1,45 @@
+BUILD_PACKAGES := gcc libc6-dev pkg-config libsdl2-dev libgl1-mesa-dev libxcursor-dev libxi-dev \
+	libxinerama-dev libxrandr-dev libxxf86vm-dev
+TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium
+
+LINT_VERSION := v2.15.0
+LINT := .tools/golangci-lint-$(LINT_VERSION)
+
+COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
+LDFLAGS := -X tailgate/cmd/internal/version.commit=$(COMMIT)
+XVFB := xvfb-run -a -s "-screen 0 1280x720x24"
+
+.PHONY: build run test lint bench clean build-packages test-packages
+
+build: build-packages
+	go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
+
+run: build
+	bin/tailgate demo
+
+test: test-packages lint
+	$(XVFB) go test -timeout 30m ./...
+
+lint: build-packages $(LINT)
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
+	go build ./...
+	go vet ./...
+	$(LINT) run
+
+# One package at a time, so that benchmarks do not compete for cores.
+bench: test-packages
+	@go version; echo "$$(uname -sm), $$(getconf _NPROCESSORS_ONLN) cores"
+	$(XVFB) go test -p 1 -timeout 60m -run '^$$' -bench . -benchmem ./...
+
+clean:
+	rm -rf bin dist .tools
+
+build-packages:
+	@scripts/need-packages $(BUILD_PACKAGES)
+
+test-packages:
+	@scripts/need-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
+
+$(LINT):
+	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv .tools/golangci-lint $@

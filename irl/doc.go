@@ -1,0 +1,2 @@
+// Package irl fits risk-sensitive models of a driver, scores them and lets them drive.
+package irl
