@@ -1,0 +1,94 @@
+package protocol
+
+const preamble = `A tailgate protocol. Any key may be left out, and then has its value in the protocol "study".
+Check a file with: tailgate protocol FILE
+Use it with:       tailgate run ID --protocol FILE`
+
+const questionExample = `To ask for a rating after a phase, or to show a ghost in it, add below that phase:
+
+[[phases.questions]]
+name = "risk"
+text = "How risky did that drive feel?"
+choices = ["1", "2", "3", "4", "5"]
+low_label = "not at all"
+high_label = "very"
+
+[[phases.ghosts]]
+participant = "p01"`
+
+const conditionExample = `To compare conditions within each participant, name them and say what each changes:
+
+[[conditions]]
+name = "dark"
+
+[[conditions]]
+name = "lit"
+view.brake_lights = true`
+
+// explanations are the comments of a printed protocol, by key.
+var explanations = map[string]string{
+	"name":        "Stored with each session.",
+	"countdown_s": "Seconds counted down before a drive starts or goes on.",
+
+	"markers":     "Markers of phase, maneuver and collision for EEG or eye-tracking recorders.",
+	"markers.udp": `Where to send them, such as "127.0.0.1:5005". Empty sends none.`,
+
+	"task":                            "How the cars move.",
+	"task.maneuver_steps":             "The length of a maneuver, in steps of 0.1 s.",
+	"task.warm_up_maneuvers":          "Maneuvers at the start of each phase that are driven but not analysed.",
+	"task.speed_floor_mps":            "At or below this speed the leader's next maneuver is to accelerate.",
+	"task.start_speed_mps":            "Both cars start at this speed.",
+	"task.start_x_rel_m":              "How far ahead the leader starts. The bumpers touch at 2.5.",
+	"task.maneuvers":                  "What the leader may do. The probabilities add up to 1.",
+	"task.maneuvers.letter":           "Stands for the maneuver in a written script.",
+	"task.maneuvers.probability":      "Used to draw scripts from a seed, and as the risk-neutral model's belief.",
+	"task.maneuvers.peak_accel_mps2":  "The height of a parabolic pulse of acceleration; negative brakes.",
+	"task.maneuvers.swaps_lane":       "Whether the leader moves to the other lane.",
+	"task.vehicle":                    "How wheel and pedals move the participant's car.",
+	"task.vehicle.steering_ratio":     "The steering wheel's angle over the road wheels'.",
+	"task.vehicle.full_throttle_mps2": "Acceleration with the throttle floored, the brake floored, and neither pressed.",
+
+	"view":                 "What the participant sees. Each of these changes how people drive.",
+	"view.camera":          `"driver", "chase" or "top".`,
+	"view.screen_width_cm": "With both set, the field of view is the one that the picture really fills. 0 keeps the camera's own.",
+
+	"force":          "The wheel's force feedback.",
+	"force.strength": "From 0 (none) to 1.",
+
+	"model":                 `How models are fitted. 0, "", [] and false leave each model its own default.`,
+	"model.horizon":         "Stages planned ahead.",
+	"model.library_sizes":   "Actions at each stage, such as [15, 5].",
+	"model.segment_steps":   "The length of an action, in steps of 0.1 s.",
+	"model.react_steps":     "Steps after a maneuver begins until the driver knows which it is.",
+	"model.learn_react":     "Estimate react_steps from the train phase.",
+	"model.envelope":        `"box", "cvar" or "normals".`,
+	"model.normals":         `For the envelope "normals": its faces' outward normals, with one entry a maneuver.`,
+	"model.softmin":         `"boltzmann" or "logsumexp".`,
+	"model.jerk":            `"absolute" or "squared".`,
+	"model.beta":            "A fixed inverse temperature.",
+	"model.fit_beta":        "Fit the inverse temperature.",
+	"model.memory_limit_mb": "The largest planning tree that one fit may allocate.",
+
+	"text":           "Everything the participant reads, apart from each phase's own text. A blank line starts a paragraph.",
+	"text.rest_left": "{seconds} is filled in.",
+	"text.guarding":  "Shown with a ghost in predict mode. {maneuver} is filled in.",
+	"text.collision": "Notices shown during a drive. Empty shows none.",
+
+	"phases":      "The drives, in order.",
+	"phases.role": `"familiarize", "train" (fitted; several are pooled), "test" (scored) or "lap".`,
+	"phases.script": `The leader's maneuvers, one letter each. Add duration_s to drive only the first seconds of them,
+or replace this key with seed and duration_s to draw them from the probabilities.`,
+	"phases.seed":               "Draws the leader's script, the same for every participant. A written script may replace it.",
+	"phases.duration_s":         "Rounded up to whole maneuvers.",
+	"phases.rest_s":             "The shortest rest before the phase, unless it is the first.",
+	"phases.optional":           "Whether the participant may skip it.",
+	"phases.once":               "With conditions: drive it once, before or after them all, and not in each.",
+	"phases.ghost_mode":         `"free" (ghosts drive on their own) or "predict" (they show likely paths from the driver's state).`,
+	"phases.ghosts":             "Ghosts shown in this phase. With neither participant nor file, the driver's own.",
+	"phases.ghosts.participant": "ID or ID:condition, in the same database.",
+	"phases.ghosts.file":        "A model file written by tailgate export.",
+	"phases.questions":          "Asked after the phase.",
+
+	"conditions": `Each condition repeats the phases with its own changes to task, view, force, model, text or phases.
+Their order follows a balanced Latin square across participants.`,
+}
