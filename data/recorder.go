@@ -1,0 +1,332 @@
+package data
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	commitEvery = 100 * time.Millisecond
+	// recorderPatience is how long another writer may hold the file before that counts as a fault.
+	recorderPatience = 2 * time.Second
+)
+
+// Recorder writes one live session. Only Flush and Close ever wait: the other methods queue in memory,
+// and a goroutine of its own commits the queue, holding on to it for as long as writes fail.
+type Recorder struct {
+	store   *Store
+	session Session
+	lock    *sessionLock
+	wake    chan struct{}
+	stop    context.CancelFunc
+	stopped chan struct{}
+	closing sync.Once
+
+	mu       sync.Mutex
+	queue    []*batch
+	writing  []*batch // taken from the queue, not yet committed; only the writer changes it
+	attempts []*take
+	current  *take // nil between phases
+	tick     int   // the latest, with clockS, for the recorder's own events
+	clockS   float64
+	fault    error
+	tried    chan struct{} // closed, and replaced, after each try at a commit
+}
+
+// take is an attempt being recorded. Its ID belongs to the writer.
+type take struct {
+	Attempt
+	frames int
+}
+
+// batch is a run of records that share an attempt, or have none.
+type batch struct {
+	take       *take
+	ticks      []Tick
+	firstFrame int
+	frames     []Frame
+	events     []Event
+	end        *ending
+	finishes   bool
+}
+
+type ending struct {
+	status Status
+	timing Timing
+}
+
+func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
+	ctx, stop := context.WithCancel(context.Background())
+	r := &Recorder{store: store, session: session, lock: lock, stop: stop,
+		wake: make(chan struct{}, 1), stopped: make(chan struct{}), tried: make(chan struct{})}
+	for _, a := range session.Attempts {
+		r.attempts = append(r.attempts, &take{Attempt: a})
+	}
+	go r.keepWriting(ctx)
+	return r
+}
+
+// Session returns the session as it stood when this recorder began.
+func (r *Recorder) Session() Session { return r.session }
+
+// BeginAttempt starts a phase, and returns the attempt's number.
+func (r *Recorder) BeginAttempt(a Attempt) int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.end(StatusInterrupted, Timing{})
+	a.ID, a.Number, a.Status = 0, 1, StatusRunning
+	a.Source, a.Version, a.StartedAt = cmp.Or(a.Source, r.session.Source), cmp.Or(a.Version, r.session.Version), cmp.Or(a.StartedAt, time.Now())
+	a.Ghosts = slices.Clone(a.Ghosts)
+	for _, earlier := range r.attempts {
+		if earlier.Phase == a.Phase && earlier.Condition == a.Condition {
+			a.Number = max(a.Number, earlier.Number+1)
+			a.ScriptSeenBefore = a.ScriptSeenBefore || earlier.Script == a.Script && earlier.Ticks > 0
+		}
+	}
+	r.current, r.tick = &take{Attempt: a}, 0
+	r.attempts = append(r.attempts, r.current)
+	r.batchFor(r.current)
+	return a.Number
+}
+
+// Tick records the next tick of the attempt under way. Between attempts it does nothing.
+func (r *Recorder) Tick(t Tick) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.current != nil {
+		b := r.batchFor(r.current)
+		b.ticks = append(b.ticks, t)
+		r.current.Ticks++
+		r.tick, r.clockS = t.State.Tick, t.ClockS
+	}
+}
+
+// Frame records a picture shown in the attempt under way. Between attempts it does nothing.
+func (r *Recorder) Frame(f Frame) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.current != nil {
+		b := r.batchFor(r.current)
+		b.frames = append(b.frames, f)
+		r.current.frames++
+	}
+}
+
+// Event records an event, in the attempt under way if there is one. An answer belongs to the latest attempt.
+func (r *Recorder) Event(e Event) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.event(e)
+}
+
+func (r *Recorder) event(e Event) {
+	owner := r.current
+	if e.Kind == EventAnswer && len(r.attempts) > 0 {
+		owner = r.attempts[len(r.attempts)-1]
+	}
+	b := r.batchFor(owner)
+	b.events = append(b.events, e)
+}
+
+// EndAttempt ends the attempt under way, as complete or interrupted.
+func (r *Recorder) EndAttempt(status Status, timing Timing) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.end(status, timing)
+}
+
+func (r *Recorder) end(status Status, timing Timing) {
+	if r.current != nil {
+		r.batchFor(r.current).end = &ending{status, timing}
+		r.current, r.tick = nil, 0
+		r.hurry()
+	}
+}
+
+// FinishSession records that the protocol was driven to its end.
+func (r *Recorder) FinishSession() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.batchFor(r.current).finishes = true
+}
+
+func (r *Recorder) batchFor(owner *take) *batch {
+	if n := len(r.queue); n > 0 && r.queue[n-1].take == owner {
+		return r.queue[n-1]
+	}
+	b := &batch{take: owner}
+	if owner != nil {
+		b.firstFrame = owner.frames
+	}
+	r.queue = append(r.queue, b)
+	return b
+}
+
+func (r *Recorder) hurry() {
+	select {
+	case r.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Fault says why the queue cannot be written. It is nil again once everything that was held has been.
+func (r *Recorder) Fault() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.fault
+}
+
+// Saved reports whether everything recorded so far is in the file.
+func (r *Recorder) Saved() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return len(r.queue)+len(r.writing) == 0
+}
+
+// Flush waits, through any fault, until everything recorded before the call is in the file or ctx ends.
+func (r *Recorder) Flush(ctx context.Context) error {
+	r.mu.Lock()
+	awaited := slices.Concat(r.writing, r.queue)
+	r.mu.Unlock()
+	r.hurry()
+	for len(awaited) > 0 {
+		r.mu.Lock()
+		last := awaited[len(awaited)-1]
+		saved, tried := !slices.Contains(r.queue, last) && !slices.Contains(r.writing, last), r.tried
+		r.mu.Unlock()
+		if saved {
+			break
+		}
+		select {
+		case <-tried:
+		case <-r.stopped:
+			return errors.New("the recorder is closed")
+		case <-ctx.Done():
+			return cmp.Or(r.Fault(), ctx.Err())
+		}
+	}
+	return nil
+}
+
+// Close marks an attempt still under way as interrupted, saves everything and frees the session.
+// It keeps trying until ctx ends, and tries at least once, so a context cancelled by Ctrl-C loses nothing.
+// Its error says how much could not be saved.
+func (r *Recorder) Close(ctx context.Context) (err error) {
+	r.closing.Do(func() {
+		r.EndAttempt(StatusInterrupted, Timing{})
+		_ = r.Flush(ctx) // the last try below has the last word
+		r.stop()
+		<-r.stopped
+		r.commit(context.WithoutCancel(ctx))
+		if fault := r.Fault(); fault != nil {
+			lost := 0
+			for _, b := range r.writing {
+				lost += len(b.ticks)
+			}
+			err = fmt.Errorf("the last %d ticks of %q were not saved: %w", lost, r.session.Participant, fault)
+		} else {
+			r.commit(context.WithoutCancel(ctx)) // the record of a recovery
+		}
+		err = errors.Join(err, r.lock.release())
+	})
+	return err
+}
+
+func (r *Recorder) keepWriting(ctx context.Context) {
+	defer close(r.stopped)
+	ticker := time.NewTicker(commitEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		case <-r.wake:
+		}
+		r.commit(context.WithoutCancel(ctx))
+	}
+}
+
+// commit makes one try at writing all that is held.
+func (r *Recorder) commit(ctx context.Context) {
+	r.mu.Lock()
+	r.writing, r.queue = append(r.writing, r.queue...), nil
+	batches := r.writing
+	r.mu.Unlock()
+	if len(batches) == 0 {
+		return
+	}
+	var added map[*take]AttemptID
+	err := r.store.writeWithin(ctx, recorderPatience, func(tx *sql.Tx) error {
+		added = map[*take]AttemptID{}
+		for _, b := range batches {
+			if err := r.insert(tx, b, added); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	r.settle(added, err)
+	// A checkpoint puts an ended phase beyond a power cut, and after a failure lets the log's space be used again.
+	// Nothing depends on its success.
+	if err != nil || slices.ContainsFunc(batches, func(b *batch) bool { return b.end != nil }) {
+		_, _ = r.store.writer.ExecContext(ctx, `PRAGMA wal_checkpoint(PASSIVE)`)
+	}
+}
+
+func (r *Recorder) settle(added map[*take]AttemptID, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err == nil {
+		for owner, id := range added {
+			owner.ID = id
+		}
+		r.writing = nil
+	}
+	switch {
+	case err != nil && r.fault == nil:
+		r.event(Event{Kind: EventWriteFailure, Tick: r.tick, ClockS: r.clockS, Detail: err.Error()})
+	case err == nil && r.fault != nil:
+		r.event(Event{Kind: EventWriteRecovered, Tick: r.tick, ClockS: r.clockS})
+	}
+	r.fault = err
+	close(r.tried)
+	r.tried = make(chan struct{})
+}
+
+func (r *Recorder) insert(tx *sql.Tx, b *batch, added map[*take]AttemptID) (err error) {
+	var id AttemptID
+	if b.take != nil {
+		r.mu.Lock()
+		attempt := b.take.Attempt
+		r.mu.Unlock()
+		if id = cmp.Or(attempt.ID, added[b.take]); id == 0 {
+			if id, err = insertAttempt(tx, r.session.id, attempt, ""); err != nil {
+				return err
+			}
+			added[b.take] = id
+		}
+	}
+	// A failed statement may have rolled the transaction back, so nothing may run after one.
+	if err = insertTicks(tx, id, b.ticks); err == nil {
+		err = insertFrames(tx, id, b.firstFrame, b.frames)
+	}
+	if err == nil {
+		err = insertEvents(tx, r.session.id, id, b.events)
+	}
+	if err == nil && b.end != nil {
+		t := b.end.timing
+		_, err = tx.Exec(`UPDATE attempts SET status = ?, refresh_period_s = ?, frames = ?, dropped_frames = ?, poor_timing = ? WHERE id = ?`,
+			b.end.status, number(t.RefreshPeriodS), t.Frames, t.DroppedFrames, t.Poor, id)
+	}
+	if err == nil && b.finishes {
+		_, err = tx.Exec(`UPDATE sessions SET finished = TRUE WHERE id = ?`, r.session.id)
+	}
+	return err
+}

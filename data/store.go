@@ -1,0 +1,261 @@
+// Package data keeps a study in one SQLite file: sessions, every tick, events, notes and results.
+// A [Store] is safe for any number of goroutines, and any number of processes may share its file.
+package data
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// ErrNoStudy means that there is no database yet.
+var ErrNoStudy = errors.New("there is no study")
+
+const (
+	// SQLite's own wait for a lock cannot be cancelled, so writers wait briefly and try again.
+	// A commit survives the death of the process at once, and a power cut from the next checkpoint.
+	writerOptions = "mode=rw&_txlock=immediate&_busy_timeout=20&_foreign_keys=1&_secure_delete=1"
+	walOptions    = "&_journal_mode=WAL&_synchronous=NORMAL"
+	readerOptions = "&_query_only=1&_busy_timeout=10000"
+	writePatience = time.Minute
+)
+
+// Store is an open study.
+type Store struct {
+	name    string // as the user gave it
+	path    string // absolute, with links resolved
+	readers *sql.DB
+	writer  *sql.DB // nil when the file cannot be written
+	// unwritable says why writer is nil.
+	unwritable error
+}
+
+// Create opens a study for writing, and makes it if there is none. A missing or read-only folder is refused here.
+func Create(ctx context.Context, path string) (*Store, error) {
+	s, err := locate(path)
+	if err != nil {
+		return nil, err
+	}
+	if s.unwritable != nil {
+		return nil, s.unwritable
+	}
+	return s.open(ctx, true)
+}
+
+// Open opens a study that exists, or returns [ErrNoStudy]. In a read-only place it can still be read.
+func Open(ctx context.Context, path string) (*Store, error) {
+	s, err := locate(path)
+	if err != nil {
+		return nil, err
+	}
+	return s.open(ctx, false)
+}
+
+// Writable returns nil, or why nothing can be stored.
+func (s *Store) Writable() error { return s.unwritable }
+
+// Close ends the use of the file. Close each [Recorder] first.
+func (s *Store) Close() error {
+	err := s.readers.Close()
+	if s.writer != nil {
+		err = errors.Join(err, s.writer.Close())
+	}
+	return err
+}
+
+func locate(name string) (*Store, error) {
+	if name == "" {
+		return nil, errors.New("the database's name is empty; give one with --db")
+	}
+	path, err := filepath.Abs(name)
+	if err != nil {
+		return nil, err
+	}
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	s, folder := &Store{name: name, path: path}, filepath.Dir(path)
+	info, err := os.Stat(path)
+	switch {
+	case err == nil && !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s is a folder or device; give --db a file, such as study.db", name)
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("cannot reach %s: %w", name, errors.Unwrap(err))
+	case !exists(folder):
+		s.unwritable = fmt.Errorf("cannot write %s: the folder %s does not exist; create it or choose another --db", name, folder)
+	case !canWrite(folder):
+		s.unwritable = fmt.Errorf("cannot write %s: the folder %s is read-only; change that or choose another --db", name, folder)
+	case err == nil && !canWrite(path):
+		s.unwritable = fmt.Errorf("cannot write %s: the file is read-only; change that or work on a copy", name)
+	}
+	return s, nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func (s *Store) open(ctx context.Context, create bool) (*Store, error) {
+	version, err := s.identify(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case version == 0 && !create:
+		return nil, fmt.Errorf("%w in %s; record one with 'tailgate run ID' or 'tailgate import PATH', or name another file with --db", ErrNoStudy, s.name)
+	case version < len(migrations()):
+		if err := s.migrate(ctx); err != nil {
+			return nil, err
+		}
+	}
+	s.readers = connect(s.path, s.readMode()+readerOptions)
+	if s.unwritable != nil {
+		return s, nil
+	}
+	s.writer = connect(s.path, writerOptions+walOptions)
+	s.writer.SetMaxOpenConns(1)
+	if create {
+		if err := whileBusy(ctx, writePatience, func() error { return s.writer.PingContext(ctx) }); err != nil {
+			return nil, errors.Join(s.explain(err), s.Close())
+		}
+	}
+	s.markAbandoned(ctx)
+	return s, nil
+}
+
+// readMode avoids the write-ahead log's side files where they cannot be made, or could not be removed again.
+func (s *Store) readMode() string {
+	switch {
+	case s.unwritable == nil:
+		return "mode=rw"
+	case exists(s.path + "-wal"):
+		return "mode=ro"
+	}
+	return "mode=ro&immutable=1"
+}
+
+func connect(path, options string) *sql.DB {
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
+	db, _ := sql.Open("sqlite3", uri.String()) // fails only for a driver that is not linked in
+	return db
+}
+
+// write runs one transaction, waiting for other writers. work may be called more than once.
+func (s *Store) write(ctx context.Context, work func(*sql.Tx) error) error {
+	return s.writeWithin(ctx, writePatience, work)
+}
+
+func (s *Store) writeWithin(ctx context.Context, patience time.Duration, work func(*sql.Tx) error) error {
+	if s.unwritable != nil {
+		return s.unwritable
+	}
+	return s.explain(whileBusy(ctx, patience, func() error { return transact(ctx, s.writer, work) }))
+}
+
+// read gives work one consistent view of the file.
+func (s *Store) read(ctx context.Context, work func(*sql.Tx) error) error {
+	return s.explain(transact(ctx, s.readers, work))
+}
+
+// transact hands out a transaction whose statements should run without a context: the driver pays for one on every row.
+func transact(ctx context.Context, db *sql.DB, work func(*sql.Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	tx, err := db.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return err
+	}
+	if err := work(tx); err != nil {
+		_ = tx.Rollback() // SQLite has already rolled back after a failed write
+		return err
+	}
+	return tx.Commit()
+}
+
+func whileBusy(ctx context.Context, patience time.Duration, try func() error) error {
+	for deadline := time.Now().Add(patience); ; time.Sleep(time.Millisecond) {
+		if err := try(); sqliteCode(err) != sqlite3.ErrBusy || time.Now().After(deadline) {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+}
+
+func sqliteCode(err error) sqlite3.ErrNo {
+	failure, _ := errors.AsType[sqlite3.Error](err)
+	return failure.Code
+}
+
+// explain adds the file and the cure to an error from SQLite.
+func (s *Store) explain(err error) error {
+	switch sqliteCode(err) {
+	case 0:
+		return err
+	case sqlite3.ErrFull:
+		return fmt.Errorf("cannot write %s: the disk is full; free some space (%w)", s.name, err)
+	case sqlite3.ErrBusy:
+		return fmt.Errorf("another program keeps %s locked; close it or end its transaction (%w)", s.name, err)
+	case sqlite3.ErrNotADB:
+		return s.foreign()
+	case sqlite3.ErrCorrupt:
+		return fmt.Errorf("%s is damaged or cut short; keep a copy of it and restore a backup (%w)", s.name, err)
+	case sqlite3.ErrIoErr, sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrPerm:
+		return fmt.Errorf("cannot use %s; check its disk, free space and permissions (%w)", s.name, err)
+	}
+	return fmt.Errorf("%s: %w", s.name, err)
+}
+
+// eachRow calls scan for each row of a query.
+func eachRow(tx *sql.Tx, scan func(*sql.Rows) error, query string, args ...any) (err error) {
+	rows, err := tx.Query(query, args...)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, rows.Close()) }()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// column returns the only column of a query.
+func column[Value any](tx *sql.Tx, query string, args ...any) ([]Value, error) {
+	var values []Value
+	err := eachRow(tx, func(rows *sql.Rows) error {
+		var value Value
+		err := rows.Scan(&value)
+		values = append(values, value)
+		return err
+	}, query, args...)
+	return values, err
+}
+
+// stamp writes a date for the file; the zero time means now.
+func stamp(t time.Time) string {
+	if t.IsZero() {
+		t = time.Now()
+	}
+	return t.UTC().Format(time.RFC3339)
+}
+
+// stamped scans what [stamp] wrote.
+type stamped struct{ into *time.Time }
+
+func (s stamped) Scan(value any) (err error) {
+	*s.into, err = time.Parse(time.RFC3339, fmt.Sprint(value))
+	return err
+}
