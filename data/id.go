@@ -72,7 +72,7 @@ func enrol(tx *sql.Tx, id string) error {
 	case err != nil || holder == id:
 		return err
 	case holder != "":
-		return fmt.Errorf("%q differs only in letter case from %q, who is already in the study; choose another ID", id, holder)
+		return fmt.Errorf("%q differs only in letter case from %q, who %w; choose another ID", id, holder, ErrHasData)
 	}
 	_, err = tx.Exec(`INSERT INTO participants (participant, folded) VALUES (?, ?)`, id, foldID(id))
 	return err

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"tailgate/data"
+)
+
+// withStudy runs work on the study, which must exist.
+func (a *app) withStudy(ctx context.Context, work func(*data.Store) error) error {
+	store, err := data.Open(ctx, a.dbPath)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(store), store.Close())
+}
+
+// completeParticipant offers the stored IDs.
+func (a *app) completeParticipant(cmd *cobra.Command, _ []string, _ string) (ids []cobra.Completion, _ cobra.ShellCompDirective) {
+	err := a.withStudy(cmd.Context(), func(store *data.Store) error {
+		subjects, err := store.Subjects(cmd.Context())
+		for i, subject := range subjects {
+			if i == 0 || subject.Participant != subjects[i-1].Participant {
+				ids = append(ids, subject.Participant)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return nil, cobra.ShellCompDirectiveError
+	}
+	return ids, cobra.ShellCompDirectiveNoFileComp
+}
+
+// oneLine keeps stored text from breaking a table or sending codes to the terminal.
+func oneLine(text string) string {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return strconv.Quote(text)
+	}
+	return text
+}
+
+// counted writes "1 phase" or "2 phases".
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
