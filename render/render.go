@@ -1,46 +1,97 @@
 // Package render draws a [snapshot.Frame] with Ebiten and decides nothing.
 //
-// Importing it panics where there is no display, as importing Ebiten does.
+// Importing it panics where there is no display, as importing Ebiten does. The geometry and layout
+// are in the packages below it, which need none.
 package render
 
 import (
-	"fmt"
 	"image"
-	"image/color"
 
 	"github.com/hajimehoshi/ebiten/v2"
-	"github.com/hajimehoshi/ebiten/v2/ebitenutil"
 
 	"tailgate/experiment/snapshot"
+	"tailgate/render/internal/paint"
+	"tailgate/render/internal/picture"
+	"tailgate/render/internal/scene"
+	"tailgate/render/internal/typeset"
 )
 
 // Renderer draws frames. It belongs to Ebiten's game goroutine.
 type Renderer struct {
-	bar image.Rectangle
+	picture   *picture.Picture
+	materials [paint.Materials]material
+	surfaces  [paint.Surfaces]*ebiten.Image
+	origin    image.Point // of the screen, which may be part of a larger image
+	vertices  []ebiten.Vertex
 }
 
 // New returns a renderer. It may be called before the window opens.
-func New() (*Renderer, error) { return &Renderer{}, nil }
+func New() (*Renderer, error) {
+	p, err := picture.New()
+	if err != nil {
+		return nil, err
+	}
+	materials, err := compileMaterials()
+	if err != nil {
+		return nil, err
+	}
+	return &Renderer{picture: p, materials: materials}, nil
+}
 
 // Draw covers the whole of screen, whatever its size, with the frame. It keeps no reference to either.
 func (r *Renderer) Draw(screen *ebiten.Image, f *snapshot.Frame) {
-	screen.Fill(color.Gray{Y: 40})
-	words := fmt.Sprintf("%s\n%s\ngap %.1f m, y %.1f m, %d", f.Status, f.Notice, f.State.GapM(), f.State.Follower.YM, f.Countdown)
-	if s := f.Screen; s != nil {
-		words += fmt.Sprintf("\n\n%s\n%s\n%v %d\n%s", s.Title, s.Body, s.Choices, s.Selected, s.Prompt)
+	bounds := screen.Bounds()
+	if bounds.Empty() {
+		return
 	}
-	ebitenutil.DebugPrint(screen, words)
-	r.bar = image.Rectangle{}
-	if size := screen.Bounds().Size(); f.Timeline != nil {
-		r.bar = image.Rect(0, size.Y-40, size.X, size.Y)
+	window := paint.Sized(0, 0, float64(bounds.Dx()), float64(bounds.Dy()))
+	r.picture.Compose(f, window)
+
+	r.provide(paint.CarSheet, scene.SheetSize(window))
+	r.provide(paint.LeaderSheet, scene.SheetSize(window))
+	r.provide(paint.GlyphAtlas, image.Pt(typeset.AtlasPx, typeset.AtlasPx))
+	text := r.picture.HUD.Text
+	for _, glyph := range text.Fresh {
+		r.surfaces[paint.GlyphAtlas].SubImage(glyph.Rect).(*ebiten.Image).WritePixels(glyph.Pix)
+	}
+	text.Fresh = nil
+
+	r.origin = bounds.Min
+	for i := range r.picture.List.Batches {
+		r.submit(screen, &r.picture.List.Batches[i])
 	}
 }
 
 // TimelineAt takes a pixel of the frame last drawn. It returns how far along the replay's bar that is,
 // from 0 to 1, and whether the pixel is on the bar. A drag that began on the bar may ignore the latter.
 func (r *Renderer) TimelineAt(x, y int) (fraction float64, onBar bool) {
-	if r.bar.Empty() {
-		return 0, false
+	return r.picture.HUD.TimelineAt(paint.Point{X: float64(x - r.origin.X), Y: float64(y - r.origin.Y)})
+}
+
+// provide makes sure that a surface is at least this large.
+func (r *Renderer) provide(s paint.Surface, size image.Point) {
+	needed := image.Rectangle{Max: size}
+	if old := r.surfaces[s]; old != nil {
+		if needed.In(old.Bounds()) {
+			return
+		}
+		needed = needed.Union(old.Bounds())
+		old.Deallocate()
 	}
-	return min(max(float64(x)/float64(r.bar.Dx()), 0), 1), image.Pt(x, y).In(r.bar)
+	r.surfaces[s] = ebiten.NewImageWithOptions(needed, &ebiten.NewImageOptions{Unmanaged: true})
+}
+
+func (r *Renderer) submit(screen *ebiten.Image, b *paint.Batch) {
+	target, shift := r.surfaces[b.Target], image.Point{}
+	if b.Target == paint.Screen {
+		target, shift = screen, r.origin
+	}
+	r.vertices = r.vertices[:0]
+	for _, v := range b.Vertices {
+		v.DstX, v.DstY = v.DstX+float32(shift.X), v.DstY+float32(shift.Y)
+		r.vertices = append(r.vertices, ebiten.Vertex(v))
+	}
+	m := r.materials[b.Material]
+	target.DrawTrianglesShader(r.vertices, b.Indices, m.shader,
+		&ebiten.DrawTrianglesShaderOptions{Blend: m.blend, Images: [4]*ebiten.Image{r.surfaces[b.Source]}})
 }

@@ -1,0 +1,118 @@
+package hud
+
+import (
+	"math"
+
+	"tailgate/experiment/snapshot"
+	"tailgate/render/internal/paint"
+	"tailgate/render/internal/typeset"
+	"tailgate/sim"
+)
+
+// drawCues colours the window's borders. The camera never shakes, because the gap must stay readable.
+func (h *HUD) drawCues(f *snapshot.Frame) {
+	w := h.window
+	impact := paint.Clamp(f.Impact, 0, 1)
+	if f.State.InContact() {
+		impact = max(impact, 0.45)
+	}
+	if impact > 0 {
+		outer, inner := corners(w), corners(w.Grown(-130*h.unit))
+		for i := range outer {
+			next := (i + 1) % len(outer)
+			h.list.Wash(outer[i], outer[next], inner[next], inner[i], alarmColor.Faded(0.85*impact), alarmColor.Faded(0))
+		}
+	}
+	if !f.State.OverEdge() {
+		return
+	}
+	// The road is on the car's left if the car is right of it and points along it, or left of it and points back.
+	car := f.State.Follower
+	side := math.Copysign(1, car.YM)
+	if f.View.Camera != snapshot.Top {
+		side *= math.Copysign(1, math.Cos(car.HeadingRad))
+	}
+	strength := paint.Ramp(math.Abs(car.YM), sim.RoadEdgeM-sim.CarWidthM, sim.RoadEdgeM)
+	outer := w.Centre().X + side*w.Width()/2
+	inner := outer - side*150*h.unit
+	h.list.Wash(paint.Point{X: outer, Y: w.Top}, paint.Point{X: outer, Y: w.Bottom}, paint.Point{X: inner, Y: w.Bottom}, paint.Point{X: inner, Y: w.Top},
+		warnColor.Faded(0.7*strength*strength), warnColor.Faded(0))
+	if f.State.OffRoad() {
+		centre := paint.Point{X: outer - side*84*h.unit, Y: w.Centre().Y}
+		h.plate(paint.Around(centre, 56*h.unit, 42*h.unit), plateColor)
+		for _, offset := range [...]float64{-26, 0, 26} {
+			h.chevron(paint.Point{X: centre.X + offset*h.unit, Y: centre.Y}, paint.Point{X: -side}, 18*h.unit, warnColor)
+		}
+	}
+}
+
+func corners(r paint.Rect) [4]paint.Point {
+	return [4]paint.Point{{X: r.Left, Y: r.Top}, {X: r.Right, Y: r.Top}, {X: r.Right, Y: r.Bottom}, {X: r.Left, Y: r.Bottom}}
+}
+
+// chevron draws an arrowhead that points along a unit vector.
+func (h *HUD) chevron(centre, toward paint.Point, size float64, c paint.Color) {
+	tip := paint.Point{X: centre.X + toward.X*size*0.45, Y: centre.Y + toward.Y*size*0.45}
+	for _, side := range [...]float64{-1, 1} {
+		h.list.Line(tip, paint.Point{X: tip.X - size*(0.9*toward.X-side*toward.Y), Y: tip.Y - size*(0.9*toward.Y+side*toward.X)}, 0.4*size, c)
+	}
+}
+
+func (h *HUD) drawInstruments(f *snapshot.Frame, free paint.Rect) {
+	width, height := 124*h.unit, 84*h.unit
+	box := paint.Sized(free.Left, free.Bottom-height, width, height)
+	if f.View.Camera == snapshot.DriverSeat { // on the dashboard
+		box = paint.Sized(free.Centre().X-width/2, box.Top, width, height)
+		if f.View.Speedometer && f.View.GapDisplay {
+			box = paint.Sized(box.Left-width/2-5*h.unit, box.Top, width, height)
+		}
+	}
+	instrument := func(value figure, unit string) {
+		h.plate(box, plateColor)
+		h.writeFigure(value, "", h.style(40, true), paint.Sized(box.Left, box.Top+6*h.unit, width, 50*h.unit), typeset.Centre, inkColor)
+		h.write(h.Text.Set(unit, h.style(16, false), width), paint.Sized(box.Left, box.Top+52*h.unit, width, 24*h.unit), typeset.Centre, mutedColor)
+		box = paint.Sized(box.Right+10*h.unit, box.Top, width, height)
+	}
+	if f.View.Speedometer {
+		instrument(h.number(f.State.Follower.SpeedMps*kmhPerMps, 0), "km/h")
+	}
+	if gapM := f.State.GapM(); f.View.GapDisplay {
+		decimals := 1
+		if math.Abs(gapM) >= 99.95 {
+			decimals = 0
+		}
+		instrument(h.number(gapM, decimals), "↕ m")
+	}
+}
+
+func (h *HUD) drawMessages(f *snapshot.Frame, free paint.Rect) {
+	padX, padY := 14*h.unit, 7*h.unit
+	var status paint.Rect
+	if b := h.Text.Set(f.Status, h.style(17, false), 0.6*free.Width()); b.Height > 0 {
+		status = paint.Sized(free.Left, free.Top, b.Width+2*padX, b.Height+2*padY)
+		h.plate(status, plateColor)
+		h.write(b, status, typeset.Centre, inkColor)
+	}
+	if b := h.Text.Set(f.Notice, h.style(19, true), 0.8*free.Width()); b.Height > 0 {
+		box := paint.Sized(free.Centre().X-b.Width/2-padX, free.Top, b.Width+2*padX, b.Height+2*padY)
+		if box.Overlaps(status.Grown(padY)) {
+			box = paint.Sized(box.Left, status.Bottom+padY, box.Width(), box.Height())
+		}
+		h.plate(box, warnColor)
+		h.write(b, box, typeset.Centre, darkColor)
+	}
+}
+
+// drawCountdown keeps to the sky, so that the participant can already see the leader.
+func (h *HUD) drawCountdown(count int) {
+	if count <= 0 {
+		return
+	}
+	centre, radius := paint.Point{X: h.window.Centre().X, Y: 0.19 * h.window.Height()}, 66*h.unit
+	h.list.Disc(centre, radius, plateColor)
+	size := 88.0
+	if count >= 100 {
+		size = 56
+	}
+	h.writeFigure(h.number(float64(count), 0), "", h.style(size, true), paint.Around(centre, radius, radius), typeset.Centre, inkColor)
+}
