@@ -1,0 +1,5 @@
+//go:build !unix
+
+package input
+
+func mayOpen(string, bool) bool { return true }

@@ -1,0 +1,211 @@
+package input
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Problem is something wrong with a rig, and what to do about it.
+type Problem struct {
+	Code  ProblemCode `json:"code"`
+	Cause string      `json:"cause"`
+	Cure  string      `json:"cure"`
+	// Blocking is set when the device cannot drive the car until this is cured.
+	Blocking bool `json:"blocking"`
+}
+
+func (p Problem) String() string { return p.Cause + " " + p.Cure }
+
+// ProblemCode is a kind of problem.
+type ProblemCode string
+
+// The kinds of problem.
+const (
+	NoWheel           ProblemCode = "no_wheel"
+	NoPermission      ProblemCode = "no_permission"
+	NoDriver          ProblemCode = "no_driver"
+	PS4Mode           ProblemCode = "ps4_mode"
+	CompatibilityMode ProblemCode = "compatibility_mode"
+	XboxMode          ProblemCode = "xbox_mode"
+	CombinedPedals    ProblemCode = "combined_pedals"
+	PedalNotReleased  ProblemCode = "pedal_not_released"
+	PedalsMissing     ProblemCode = "pedals_missing"
+	NotCalibrated     ProblemCode = "not_calibrated"
+	BadCalibration    ProblemCode = "bad_calibration"
+	NoForce           ProblemCode = "no_force"
+	ForceUnconfirmed  ProblemCode = "force_unconfirmed"
+)
+
+const (
+	calibrateCommand = "'tailgate wheel --calibrate'"
+	permissionCure   = "Install the udev rule ('tailgate wheel --udev-rule | sudo tee /etc/udev/rules.d/70-tailgate-wheel.rules') " +
+		"and plug the device in again; or run 'sudo usermod -aG input $USER' and log in again."
+)
+
+var (
+	noWheel = Problem{NoWheel, "No wheel or pad is plugged in.",
+		"Check the USB cable and the wheel's mains adapter, and try a port on the computer itself rather than a hub. " +
+			"A G29's switch belongs on PS3. A powered wheel turns from stop to stop when it is plugged in.", true}
+	ps4Mode = Problem{PS4Mode, "The G29's switch is on PS4, where it has no force feedback and coarse steering.",
+		"Unplug the wheel, slide the switch above its hub to PS3, and plug it in again.", true}
+	compatibilityMode = Problem{CompatibilityMode, "The wheel is in compatibility mode, posing as an older model with coarse steering.",
+		"It should leave that mode about a second after it is plugged in. If it stays, run 'sudo modprobe hid-logitech', " +
+			"remove any lg4ff_no_autoswitch option from /etc/modprobe.d, and plug it in again.", true}
+	xboxMode = Problem{XboxMode, "The wheel is still in Xbox mode, where it offers no joystick.",
+		"Install usb-modeswitch ('sudo apt install usb-modeswitch') and plug the wheel in again.", true}
+
+	// wrongModes are the ids that a known wheel takes while it is not itself.
+	wrongModes = map[USBID]Problem{
+		"046d:c260": ps4Mode,
+		"046d:c294": compatibilityMode,
+		"046d:c261": xboxMode,
+		"046d:c26d": xboxMode,
+	}
+)
+
+// combinedPedals names the driver's setting if its file is known.
+func combinedPedals(file string, blocking bool) Problem {
+	cure := "Turn off combined pedals in the wheel's driver (combine_pedals on Linux, Logitech's software on Windows), and plug it in again."
+	if file != "" {
+		cure = fmt.Sprintf("Run 'echo 0 | sudo tee %s', and turn off combined pedals in any wheel utility that sets it.", file)
+	}
+	return Problem{CombinedPedals, "The pedals are combined on one axis, so they cannot be told apart when both are pressed, and may both seem half pressed.", cure, blocking}
+}
+
+func noForce(device Device) Problem {
+	known, _ := profileOf(device.USB)
+	return Problem{NoForce, fmt.Sprintf("%s offers no force feedback, so it will be limp. It can still drive.", device),
+		cmp.Or(known.ForceCure, "If it has a motor, install a driver that gives it constant force."), false}
+}
+
+// Problems names what is wrong with the rig, the worst first, given the devices as last polled and
+// what the system says of them.
+func (r *Rig) Problems(attached []DeviceState, system System) []Problem {
+	problems := system.problems(r.saved)
+	if r.reading.Connected {
+		// Another device's trouble does not matter to a rig that works.
+		problems = slices.DeleteFunc(problems, func(p deviceProblem) bool {
+			axes := r.calibration.axes()
+			return !slices.ContainsFunc(axes[:], func(a Axis) bool { return a.Device.USB == p.usb })
+		})
+	}
+	var found []Problem
+	for _, p := range problems {
+		found = append(found, p.Problem)
+	}
+	if r.reading.Connected {
+		found = append(found, r.pedalProblems()...)
+		wheel := r.calibration.Steering.Device.find(attached)
+		if !slices.ContainsFunc(found, func(p Problem) bool { return p.Code == NoPermission }) {
+			found = append(found, r.calibration.forceProblems(wheel != nil && wheel.HasForce)...)
+		}
+		return tidy(found)
+	}
+	found = append(found, r.saved.whyUnusable(attached)...)
+	if !slices.ContainsFunc(found, func(p Problem) bool { return p.Blocking }) {
+		missing := noWheel
+		if r.chosen {
+			missing.Cause = fmt.Sprintf("%s is unplugged.", r.calibration.Steering.Device)
+		}
+		found = append(found, missing)
+	}
+	return tidy(found)
+}
+
+// tidy puts blocking problems first and keeps the first of each kind, which is the most specific.
+func tidy(problems []Problem) []Problem {
+	kept := []Problem{}
+	for _, blocking := range []bool{true, false} {
+		for _, p := range problems {
+			if p.Blocking == blocking && !slices.ContainsFunc(kept, func(k Problem) bool { return k.Code == p.Code }) {
+				kept = append(kept, p)
+			}
+		}
+	}
+	return kept
+}
+
+func (r *Rig) pedalProblems() []Problem {
+	if r.calibration.Throttle.Axis == r.calibration.Brake.Axis {
+		return []Problem{combinedPedals("", false)}
+	}
+	if r.throttle.trusted && r.brake.trusted {
+		return nil
+	}
+	throttle := r.throttle.resting(r.calibration.Throttle, r.reading.At)
+	brake := r.brake.resting(r.calibration.Brake, r.reading.At)
+	halfway := func(travel float64) bool { return travel > 0.4 && travel < 0.6 }
+	if halfway(throttle) && halfway(brake) {
+		return []Problem{combinedPedals("", true)}
+	}
+	var stuck []string
+	if throttle > 0 && !r.throttle.trusted {
+		stuck = append(stuck, fmt.Sprintf("The accelerator stays %.0f %% pressed.", 100*throttle))
+	}
+	if brake > 0 && !r.brake.trusted {
+		stuck = append(stuck, fmt.Sprintf("The brake stays %.0f %% pressed.", 100*brake))
+	}
+	if stuck == nil {
+		return nil
+	}
+	return []Problem{{PedalNotReleased, strings.Join(stuck, " "),
+		"Take both feet off and check the pedals' cable. If it rests there by itself, run " + calibrateCommand + ".", true}}
+}
+
+func (c Calibration) forceProblems(hasForce bool) []Problem {
+	switch {
+	case !hasForce:
+		return []Problem{noForce(c.Steering.Device)}
+	case !c.Force.Confirmed:
+		return []Problem{{ForceUnconfirmed, "The direction of the wheel's force has not been checked on this computer, so centring is held back.",
+			"Run " + calibrateCommand + " once, before the first participant.", false}}
+	}
+	return nil
+}
+
+// whyUnusable explains each attached device that cannot drive.
+func (s Saved) whyUnusable(attached []DeviceState) []Problem {
+	var problems []Problem
+	for _, device := range attached {
+		c, known := s.calibrationFor(device.Device)
+		mode, inWrongMode := wrongModes[device.USB]
+		switch {
+		case s.damaged[device.USB] != nil:
+			problems = append(problems, Problem{BadCalibration, fmt.Sprintf("The saved calibration cannot be used: %v.", s.damaged[device.USB]),
+				"Mend or delete the file, or run " + calibrateCommand + ".", true})
+		case known:
+			problems = append(problems, c.missingParts(attached)...)
+		case inWrongMode:
+			problems = append(problems, mode)
+		case !s.hasPedalsOn(device.USB):
+			problems = append(problems, Problem{NotCalibrated, fmt.Sprintf("%s has no profile or calibration.", device.Device), "Run " + calibrateCommand + ".", true})
+		}
+	}
+	return problems
+}
+
+func (s Saved) hasPedalsOn(id USBID) bool {
+	for _, c := range s.calibrations {
+		if c.Throttle.Device.USB == id || c.Brake.Device.USB == id {
+			return true
+		}
+	}
+	return false
+}
+
+func (c Calibration) missingParts(attached []DeviceState) []Problem {
+	for i, axis := range c.axes() {
+		device := axis.Device.find(attached)
+		if device == nil {
+			return []Problem{{PedalsMissing, fmt.Sprintf("The pedals, %s, are not plugged in.", axis.Device),
+				"Plug them in, or run " + calibrateCommand + " to use others.", true}}
+		}
+		if axis.Index >= len(device.Axes) {
+			return []Problem{{BadCalibration, fmt.Sprintf("%s has no axis %d for the %s.", axis.Device, axis.Index, controlKeys[i]),
+				"Run " + calibrateCommand + ".", true}}
+		}
+	}
+	return nil
+}

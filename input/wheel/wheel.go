@@ -1,0 +1,200 @@
+// Package wheel reads wheels, pedals and pads through SDL, and drives their motors.
+package wheel
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"tailgate/input"
+	"tailgate/input/wheel/internal/sdlthread"
+	"tailgate/sim"
+)
+
+const (
+	pollInterval = 2 * time.Millisecond
+	// idleInterval is the pace while nothing is plugged in.
+	idleInterval    = 50 * time.Millisecond
+	inspectInterval = time.Second
+	// modeSwitchTime is ample for a G29 to leave the compatibility mode in which it starts.
+	modeSwitchTime = 3 * time.Second
+)
+
+// Wheel is the wheel and pedals, whether or not they are plugged in just now. Its methods may be
+// called from any goroutine, and never wait for a device.
+type Wheel struct {
+	devices devices // belongs to SDL's thread
+	closing chan struct{}
+	running sync.WaitGroup
+	closed  sync.Once
+
+	mu       sync.Mutex
+	rig      *input.Rig
+	law      input.ForceLaw
+	system   input.System
+	attached []input.DeviceState
+	reading  input.Reading
+}
+
+// Open starts polling, and succeeds with nothing plugged in. Only one Wheel may be open at a time.
+func Open() (*Wheel, error) {
+	w := &Wheel{rig: input.NewRig(input.LoadSaved()), closing: make(chan struct{})}
+	var err error
+	sdlthread.Do(func() {
+		if sdlthread.Poll != nil {
+			err = errors.New("the wheel is already open")
+		} else if err = sdlthread.Start(); err == nil {
+			sdlthread.Poll = w.poll
+			w.poll()
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	w.inspect()
+	w.running.Go(func() { w.repeat(w.pollPace, func() { sdlthread.Do(w.poll) }) })
+	w.running.Go(func() { w.repeat(func() time.Duration { return inspectInterval }, w.inspect) })
+	w.awaitModeSwitch()
+	return w, nil
+}
+
+// awaitModeSwitch keeps a wheel that was plugged in a moment ago from being taken for absent.
+func (w *Wheel) awaitModeSwitch() {
+	if !slices.ContainsFunc(w.Problems(), func(p input.Problem) bool { return p.Code == input.CompatibilityMode }) {
+		return
+	}
+	for start := time.Now(); time.Since(start) < modeSwitchTime && !w.Reading().Connected; {
+		time.Sleep(idleInterval)
+	}
+}
+
+// Close ends the force and lets go of the devices.
+func (w *Wheel) Close() {
+	w.closed.Do(func() {
+		close(w.closing)
+		w.running.Wait()
+		sdlthread.Do(func() {
+			w.devices.close()
+			sdlthread.Poll = nil
+			sdlthread.Stop()
+		})
+		w.update(time.Now(), nil)
+	})
+}
+
+// Reading returns the newest reading.
+func (w *Wheel) Reading() input.Reading {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.reading
+}
+
+// Calibration returns the calibration in use, once a wheel has been connected.
+func (w *Wheel) Calibration() (input.Calibration, bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.rig.Calibration()
+}
+
+// Devices returns every attached device as last polled.
+func (w *Wheel) Devices() []input.DeviceState {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return copyStates(nil, w.attached)
+}
+
+// Problems names what is wrong with the rig, the worst first.
+func (w *Wheel) Problems() []input.Problem {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.rig.Problems(w.attached, w.system)
+}
+
+// Feel gives the wheel the car's force, at a strength from 0 to 1. Call it every tick or frame while
+// the car is driven: the force ends by itself a fifth of a second after the last call.
+func (w *Wheel) Feel(car sim.State, strength float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.law.Feed(time.Now(), car, strength)
+}
+
+// Relax ends the force at once. The next [Wheel.Feel] ramps it in again.
+func (w *Wheel) Relax() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.law.Stop()
+	w.reading.Force = 0
+}
+
+func (w *Wheel) repeat(pace func() time.Duration, work func()) {
+	timer := time.NewTimer(pace())
+	defer timer.Stop()
+	for {
+		select {
+		case <-w.closing:
+			return
+		case <-timer.C:
+			work()
+			timer.Reset(pace())
+		}
+	}
+}
+
+func (w *Wheel) pollPace() time.Duration {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if len(w.attached) == 0 {
+		return idleInterval
+	}
+	return pollInterval
+}
+
+func (w *Wheel) inspect() {
+	system := input.InspectSystem("/")
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.system = system
+}
+
+// poll runs on SDL's thread. The lock is never held during a call to SDL, which may block on a device.
+func (w *Wheel) poll() {
+	if w.devices.poll() {
+		w.inspect() // the steering range must be known before the first reading
+	}
+	now := time.Now()
+	steering, level := w.update(now, w.devices.states)
+	for _, d := range w.devices.open {
+		if d.state.USB == steering && d.readyMotor() != nil {
+			d.motor.set(now, level)
+		} else if d.motor != nil {
+			d.motor.set(now, 0)
+		}
+	}
+}
+
+// update publishes a poll, and returns the steering device with the level for its motor.
+func (w *Wheel) update(now time.Time, states []input.DeviceState) (input.USBID, float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.attached = copyStates(w.attached, states)
+	for i := range w.attached {
+		w.attached[i].RangeDeg = w.system.RangeDeg(w.attached[i].USB)
+	}
+	w.reading = w.rig.Update(now, w.attached)
+	calibration, _ := w.rig.Calibration()
+	w.reading.Force = w.law.Force(w.reading, calibration)
+	return calibration.Steering.Device.USB, calibration.Force.Level(w.reading.Force)
+}
+
+// copyStates copies deeply, into the memory of an earlier copy if there is one.
+func copyStates(into, states []input.DeviceState) []input.DeviceState {
+	into = slices.Grow(into[:0], len(states))[:len(states)]
+	for i, s := range states {
+		s.Axes = append(into[i].Axes[:0], s.Axes...)
+		s.Held = append(into[i].Held[:0], s.Held...)
+		s.Pressed = append(into[i].Pressed[:0], s.Pressed...)
+		into[i] = s
+	}
+	return into
+}
