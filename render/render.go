@@ -47,9 +47,13 @@ func (r *Renderer) Draw(screen *ebiten.Image, f *snapshot.Frame) {
 	window := paint.Sized(0, 0, float64(bounds.Dx()), float64(bounds.Dy()))
 	r.picture.Compose(f, window)
 
+	first := r.surfaces[paint.GlyphAtlas] == nil
 	r.provide(paint.CarSheet, scene.SheetSize(window))
 	r.provide(paint.LeaderSheet, scene.SheetSize(window))
 	r.provide(paint.GlyphAtlas, image.Pt(typeset.AtlasPx, typeset.AtlasPx))
+	if first {
+		r.warmUp()
+	}
 	text := r.picture.HUD.Text
 	for _, glyph := range text.Fresh {
 		r.surfaces[paint.GlyphAtlas].SubImage(glyph.Rect).(*ebiten.Image).WritePixels(glyph.Pix)
@@ -66,6 +70,14 @@ func (r *Renderer) Draw(screen *ebiten.Image, f *snapshot.Frame) {
 // from 0 to 1, and whether the pixel is on the bar. A drag that began on the bar may ignore the latter.
 func (r *Renderer) TimelineAt(x, y int) (fraction float64, onBar bool) {
 	return r.picture.HUD.TimelineAt(paint.Point{X: float64(x - r.origin.X), Y: float64(y - r.origin.Y)})
+}
+
+// warmUp uses the one shader that a first screen does not, so that the graphics driver is not left to compile it during a drive.
+func (r *Renderer) warmUp() {
+	var list paint.List
+	pixel := paint.Sized(0, 0, 1, 1)
+	list.Quad(paint.Pass{Material: paint.Eraser, Target: paint.CarSheet, Source: paint.LeaderSheet}, pixel, pixel, paint.Color{}, [4]float64{})
+	r.submit(nil, &list.Batches[0])
 }
 
 // provide makes sure that a surface is at least this large.

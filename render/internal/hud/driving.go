@@ -17,10 +17,12 @@ func (h *HUD) drawCues(f *snapshot.Frame) {
 		impact = max(impact, 0.45)
 	}
 	if impact > 0 {
-		outer, inner := corners(w), corners(w.Grown(-130*h.unit))
-		for i := range outer {
-			next := (i + 1) % len(outer)
-			h.list.Wash(outer[i], outer[next], inner[next], inner[i], alarmColor.Faded(0.85*impact), alarmColor.Faded(0))
+		for _, depth := range [...]float64{130, 70, 30} {
+			outer, inner := corners(w), corners(w.Grown(-depth*h.unit))
+			for i := range outer {
+				next := (i + 1) % len(outer)
+				h.list.Wash(outer[i], outer[next], inner[next], inner[i], alarmColor.Faded(0.5*impact), alarmColor.Faded(0))
+			}
 		}
 	}
 	if !f.State.OverEdge() {
@@ -103,14 +105,17 @@ func (h *HUD) drawMessages(f *snapshot.Frame, free paint.Rect) {
 	}
 }
 
-// drawCountdown keeps to the sky, so that the participant can already see the leader.
-func (h *HUD) drawCountdown(count int) {
+// drawCountdown keeps off the road, so that the participant can already see the leader.
+func (h *HUD) drawCountdown(count int, camera snapshot.Camera) {
 	if count <= 0 {
 		return
 	}
-	centre, radius := paint.Point{X: h.window.Centre().X, Y: 0.19 * h.window.Height()}, 66*h.unit
+	centre, radius := paint.Point{X: h.window.Centre().X, Y: 0.165 * h.window.Height()}, 58*h.unit
+	if camera == snapshot.Top {
+		centre.X -= 170 * h.unit
+	}
 	h.list.Disc(centre, radius, plateColor)
-	size := 88.0
+	size := 80.0
 	if count >= 100 {
 		size = 56
 	}

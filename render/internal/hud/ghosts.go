@@ -10,8 +10,7 @@ import (
 	"tailgate/sim"
 )
 
-// drawLabels names each ghost. A label stands to one side of both its ghost and the leader, always
-// the same side, so that it neither covers the leader nor jumps about.
+// drawLabels names each ghost. A label stands to one side of both its ghost and the leader, so that it covers neither.
 func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect) {
 	leader := marks.Leader
 	if f.View.Camera == snapshot.Top && !leader.Overlaps(h.window) {
@@ -38,7 +37,7 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect)
 			}
 		}
 		left := max(body.Right, leader.Right) + 26*h.unit
-		if i%2 == 1 {
+		if h.labelGoesLeft(i, body, leader) {
 			left = min(body.Left, leader.Left) - 26*h.unit - width
 		}
 		box := h.findRoom(paint.Sized(left, body.Top-height/2, width, height), free)
@@ -53,6 +52,17 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect)
 			h.writeFigure(h.signed(g.Car.XM-f.State.Follower.XM), "m", h.style(16, false), box, typeset.Right, darkColor)
 		}
 	}
+}
+
+// labelGoesLeft changes its answer only once a ghost is clear of the leader's other side, so that no label jumps about.
+func (h *HUD) labelGoesLeft(i int, ghost, leader paint.Rect) bool {
+	for len(h.onLeft) <= i {
+		h.onLeft = append(h.onLeft, len(h.onLeft)%2 == 1)
+	}
+	if ghost.Right < leader.Left || ghost.Left > leader.Right {
+		h.onLeft[i] = ghost.Right < leader.Left
+	}
+	return h.onLeft[i]
 }
 
 func (h *HUD) signed(value float64) figure {
@@ -125,9 +135,8 @@ func (h *HUD) drawPlans(ghosts []snapshot.Ghost, free paint.Rect) {
 		pad, color := 14*h.unit, scene.GhostColor(i).Toward(inkColor, 0.25)
 		width := box.Width() - 2*pad
 		name := h.Text.Set(g.Label, h.style(16, true), width)
-		guard := h.Text.Set("guards against", h.style(15, false), width)
-		maneuver := h.Text.Set(g.Guarding, h.style(15, true), width-guard.Width-5*h.unit)
-		box.Top = box.Bottom - name.Height - max(maneuver.Height, guard.Height) - 128*h.unit - 2*pad
+		guarding := h.Text.Set(g.Guarding, h.style(16, false), width)
+		box.Top = box.Bottom - name.Height - guarding.Height - 128*h.unit - 2*pad
 		if box.Top < free.Top {
 			return
 		}
@@ -136,10 +145,7 @@ func (h *HUD) drawPlans(ghosts []snapshot.Ghost, free paint.Rect) {
 		inside.Top -= 4 * h.unit
 		h.Text.Draw(h.list, name, inside, typeset.Left, color)
 		inside.Top += name.Height
-		if g.Guarding != "" {
-			h.Text.Draw(h.list, guard, inside, typeset.Left, mutedColor)
-			h.Text.Draw(h.list, maneuver, paint.Rect{Left: inside.Left + guard.Width + 5*h.unit, Top: inside.Top}, typeset.Left, inkColor)
-		}
+		h.Text.Draw(h.list, guarding, inside, typeset.Start, inkColor)
 		inside.Top = inside.Bottom - 122*h.unit
 		h.drawFan(g.Paths, inside, color)
 		box.Bottom = box.Top - 10*h.unit
@@ -148,7 +154,7 @@ func (h *HUD) drawPlans(ghosts []snapshot.Ghost, free paint.Rect) {
 
 // drawFan draws each path's change of speed, and gives the probability of the likeliest few.
 func (h *HUD) drawFan(paths []snapshot.Path, box paint.Rect, color paint.Color) {
-	const stepKmh = 20 // the scale grows in steps, so that it seldom changes
+	const stepKmh = 15 // the scale grows in steps, so that it seldom changes
 	changeKmh := func(p snapshot.Path, i int) float64 { return (p.Points[i].SpeedMps - p.Points[0].SpeedMps) * kmhPerMps }
 	spanKmh := float64(stepKmh)
 	for _, p := range paths {

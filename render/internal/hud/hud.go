@@ -14,7 +14,7 @@ import (
 var (
 	inkColor    = paint.Hex(0xf4f6f9)
 	mutedColor  = paint.Hex(0xaab4c2)
-	plateColor  = paint.Hex(0x11161e).Faded(0.8)
+	plateColor  = paint.Hex(0x11161e).Faded(0.86)
 	wellColor   = paint.Hex(0x2c3543)
 	accentColor = paint.Hex(0x6cc4ff)
 	darkColor   = paint.Hex(0x0b1018)
@@ -41,6 +41,7 @@ type HUD struct {
 	bar    paint.Rect // the replay's, or empty
 	digits []byte
 	taken  []paint.Rect
+	onLeft []bool // for each ghost, the side that its label is on
 	knots  []paint.Knot
 }
 
@@ -69,7 +70,7 @@ func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, wind
 	h.drawMessages(f, free)
 	if f.Screen == nil {
 		h.drawLabels(f, marks, free)
-		h.drawCountdown(f.Countdown)
+		h.drawCountdown(f.Countdown, f.View.Camera)
 	}
 }
 

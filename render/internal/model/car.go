@@ -132,8 +132,9 @@ func cabin() skin {
 
 func lamps(hull skin) skin {
 	one := slices.Concat(
-		fromBehind.spray(hull, Trim, outline{{0, 0.79}, {0.36, 0.72}, {0.86, 0.72}, {0.86, 0.895}, {0, 0.895}}),
+		fromBehind.spray(hull, Trim, outline{{0.25, 0.815}, {0.38, 0.728}, {0.85, 0.728}, {0.85, 0.89}, {0.25, 0.89}}),
 		fromBehind.spray(hull, TailLamp, outline{{0.3, 0.81}, {0.39, 0.745}, {0.83, 0.745}, {0.83, 0.875}, {0.3, 0.875}}),
+		fromBehind.spray(hull, Trim, panel(0, 0.83, 0.26, 0.89, 0)),
 		fromAhead.spray(hull, HeadLamp, outline{{0.42, 0.6}, {0.8, 0.62}, {0.82, 0.74}, {0.48, 0.7}}))
 	for _, x := range axlesM {
 		one = append(one, fromRight.spray(hull, Rubber, circle(x, wheelRadiusM, wheelRadiusM+0.05))...)

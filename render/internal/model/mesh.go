@@ -132,7 +132,7 @@ func loft(finish Finish, rings ...[]r3.Vec) skin {
 		round := r3.Add(step(rings[r][(i+n-1)%n], p), step(p, rings[r][(i+1)%n]))
 		up := r3.Add(step(rings[max(r-1, 0)][i%n], p), step(p, rings[min(r+1, len(rings)-1)][i%n]))
 		normal, outward := r3.Cross(round, up), r3.Sub(p, centre)
-		if r == len(rings)-1 && p.Y == 0 {
+		if r == len(rings)-1 && math.Abs(outward.Y) < 1e-9 {
 			normal = r3.Vec{Z: 1} // the ridge, where both sides meet
 		}
 		return Vertex{p, r3.Scale(math.Copysign(1, r3.Dot(normal, outward)), r3.Unit(normal)), finish}

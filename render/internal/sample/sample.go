@@ -35,7 +35,7 @@ func AddGhost(f *snapshot.Frame, label string, aheadM, rightM float64) {
 // Predict gives the last ghost so many paths, from hard braking to accelerating.
 func Predict(f *snapshot.Frame, paths int) {
 	g := &f.Ghosts[len(f.Ghosts)-1]
-	g.Guarding = "brake"
+	g.Guarding = "guarding against: brake"
 	total := 0.0
 	for i := range paths {
 		accelMps2 := -7 + 11*float64(i)/float64(paths-1)

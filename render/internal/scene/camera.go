@@ -16,16 +16,16 @@ const (
 	seatBehindNoseM = 2.1
 	seatHeightM     = 1.25
 
-	chaseBehindTailM = 7.2
-	chaseHeightM     = 3.4
+	chaseBehindTailM = 8.0
+	chaseHeightM     = 4.1
 	// The horizon, and the lowest that the car's tail may be, as shares of the window's height.
-	chaseHorizon = 0.31
-	chaseTailRow = 0.95
+	chaseHorizon = 0.27
+	chaseTailRow = 0.96
 
 	// From topHeightM a roof is enlarged by less than one part in ten thousand.
 	topHeightM = 20000.0
-	topAheadM  = 54.0
-	topBehindM = 8.0
+	topAheadM  = 52.0
+	topBehindM = 10.0
 	topMinSpan = 20.0 // metres across the window
 )
 

@@ -49,7 +49,7 @@ func (s *Scene) drawSolid(c cell, p pose, braking bool) {
 	for _, lamp := range model.BrakeLamps {
 		if seen := s.camera.see(p.place(lamp)); seen.Z > 1 {
 			perM := s.camera.focalPx / seen.Z
-			s.list.Blur(paint.Around(s.camera.pixel(seen), 0.33*perM, 0.17*perM), perM, 0.32*perM+1, brakeGlowColor.Faded(0.55*facing))
+			s.list.Blur(paint.Around(s.camera.pixel(seen), 0.33*perM, 0.17*perM), perM, 0.32*perM+1, brakeGlowColor.Faded(0.5*facing))
 		}
 	}
 }
@@ -64,8 +64,10 @@ func (s *Scene) ghostOpacity(p pose) float64 {
 }
 
 // drawGhost leaves a hole wherever the leader is, so that no number of ghosts can dim it.
-func (s *Scene) drawGhost(p pose, color paint.Color) {
-	opacity := s.ghostOpacity(p)
+// It is fainter where it shares the participant's place, as a predicting ghost mostly does.
+func (s *Scene) drawGhost(p, follower pose, color paint.Color) {
+	apartM := r3.Norm(r3.Sub(p.tail, follower.tail))
+	opacity := s.ghostOpacity(p) * paint.Lerp(0.55, 1, paint.Ramp(apartM, 1, sim.CarLengthM))
 	if opacity == 0 {
 		return
 	}

@@ -9,7 +9,7 @@ var (
 	// LeaderColor stands out from road, grass and sky in brightness as well as hue, and red lamps show on it.
 	LeaderColor    = paint.Hex(0xf7941d)
 	followerColor  = paint.Hex(0x2456a8)
-	brakeGlowColor = paint.Hex(0xff2a18)
+	brakeGlowColor = paint.Hex(0xff1410)
 	// ghostColors stay apart under each of the three kinds of colour blindness.
 	ghostColors = [...]paint.Color{paint.Hex(0x56c8ff), paint.Hex(0xf6ee4a), paint.Hex(0xd8569c), paint.Hex(0xffffff), paint.Hex(0x6a5cff)}
 )
@@ -38,13 +38,13 @@ func solidLook(color paint.Color, braking bool) look {
 		model.Alloy:         {color: paint.Hex(0xe0e4e8), gloss: 0.3},
 		model.Plate:         {color: paint.Hex(0xe4e4dc), glows: true},
 		model.HeadLamp:      {color: paint.Hex(0xe8f0f8), glows: true},
-		model.TailLamp:      {color: paint.Hex(0x8c1216), gloss: 0.15, glows: true},
+		model.TailLamp:      {color: paint.Hex(0x701015), gloss: 0.15, glows: true},
 		model.HighBrakeLamp: {color: paint.Hex(0x3a1013), gloss: 0.3, glows: true},
 		model.Shadow:        {color: shadow.Faded(0.78), glows: true},
 		model.ShadowRim:     {color: shadow.Faded(0), glows: true},
 	}
 	if braking {
-		l[model.TailLamp] = surface{color: paint.Hex(0xffb49c), glows: true}
+		l[model.TailLamp] = surface{color: paint.Hex(0xff6e5a), glows: true}
 		l[model.HighBrakeLamp] = surface{color: paint.Hex(0xff4030), glows: true}
 	}
 	return l

@@ -19,10 +19,13 @@ func PathWeight(p snapshot.Path) float64 {
 	return 0
 }
 
+func nose(f sim.Follower) r3.Vec { return followerPose(f).place(r3.Vec{X: sim.CarLengthM}) }
+
 // drawPaths lays each path on the road, as the track of the car's nose, with a bar across its end.
-// Paths mostly lie along one another, so the ribbon thins out as the likelier ones end, and the bars tell them apart.
 func (s *Scene) drawPaths(g snapshot.Ghost, color paint.Color) {
-	nose := func(f sim.Follower) r3.Vec { return followerPose(f).place(r3.Vec{X: sim.CarLengthM}) }
+	if len(g.Paths) > 0 { // the histogram's zero
+		s.drawRung(nose(g.Car), -sim.CarWidthM, sim.CarWidthM, 0.25, paint.Hex(0xffffff))
+	}
 	for _, path := range g.Paths {
 		weight := PathWeight(path)
 		if weight == 0 {
@@ -32,15 +35,34 @@ func (s *Scene) drawPaths(g snapshot.Ghost, color paint.Color) {
 		from := nose(path.Points[0])
 		for _, point := range path.Points[1:] {
 			to := nose(point)
-			s.addKnots(from, to, 0.15+0.75*weight)
+			s.addKnots(from, to, 0.25+0.5*weight)
 			from = to
 		}
-		s.list.Stroke(s.knots, color.Faded(0.1+0.4*weight))
+		s.list.Stroke(s.knots, color.Faded(0.03+0.6*weight*weight))
+		s.drawRung(from, -0.4-weight, 0.4+weight, weight, color)
+		s.drawGain(g.Car, path, weight, color)
+	}
+}
 
-		c, across := &s.camera, r3.Vec{Y: 0.4 + 1.1*weight}
-		if a, b, visible := clipSegment(c.see(r3.Sub(from, across)), c.see(r3.Add(from, across))); visible {
-			s.list.Line(c.pixel(a), c.pixel(b), c.window.Height()/720*(1+2*weight), color.Faded(0.45+0.55*weight))
-		}
+// drawGain marks, on both sides of the ghost, how far a path ends ahead of or behind where steady speed would
+// take it. The paths' own ends are far off, often behind the leader, but these rungs make a histogram close by.
+func (s *Scene) drawGain(car sim.Follower, path snapshot.Path, weight float64, color paint.Color) {
+	const innerM = sim.CarWidthM/2 + 0.15
+	first, last := path.Points[0], path.Points[len(path.Points)-1]
+	at := nose(car)
+	at.X += last.XM - first.XM - first.VxMps()*float64(len(path.Points)-1)*sim.StepS
+	outerM := innerM + 2.2*weight
+	s.drawRung(at, innerM, outerM, weight, color)
+	s.drawRung(at, -outerM, -innerM, weight, color)
+}
+
+// drawRung draws a line across the road, between two offsets from a point.
+func (s *Scene) drawRung(at r3.Vec, leftM, rightM, weight float64, color paint.Color) {
+	c := &s.camera
+	a, b := c.see(r3.Add(at, r3.Vec{Y: leftM})), c.see(r3.Add(at, r3.Vec{Y: rightM}))
+	if a, b, visible := clipSegment(a, b); visible {
+		width := min(c.window.Height()/720*(1+5*weight), 0.2*c.focalPx/max(a.Z, b.Z))
+		s.list.Line(c.pixel(a), c.pixel(b), width, color.Faded(min(0.3+1.4*weight, 1)))
 	}
 }
 

@@ -114,7 +114,7 @@ func (s *Scene) drawThing(t thing, f *snapshot.Frame, blurM float64) {
 		braking := f.View.BrakeLights && f.FollowerBraking
 		s.drawSolid(s.drawOnSheet(paint.CarSheet, s.car, t.pose, solidLook(followerColor, braking)), t.pose, braking)
 	case ghostCar:
-		s.drawGhost(t.pose, GhostColor(t.index))
+		s.drawGhost(t.pose, followerPose(f.State.Follower), GhostColor(t.index))
 	}
 }
 
