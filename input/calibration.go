@@ -99,6 +99,8 @@ func (a Axis) read(attached []DeviceState) (int16, bool) {
 	return device.Axes[a.Index], true
 }
 
+func (s Steering) isStick() bool { return s.DeadZone > 0 }
+
 func (s Steering) lockRad() float64 { return s.RangeDeg / 2 * radPerDeg }
 
 func (s Steering) angleRad(raw int16) float64 {

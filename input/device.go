@@ -24,8 +24,8 @@ type DeviceState struct {
 	Device
 	// Instance changes each time the device is plugged in.
 	Instance int     `json:"-"`
-	Axes     []int16 `json:"axes"`
-	Held     []bool  `json:"buttons"`
+	Axes     []int16 `json:"axes,omitempty"`
+	Held     []bool  `json:"buttons,omitempty"`
 	// Pressed lists the buttons that went down since the last poll, in order.
 	Pressed []int `json:"-"`
 	// HasForce reports whether the device takes a constant force.

@@ -18,6 +18,9 @@ type Problem struct {
 
 func (p Problem) String() string { return p.Cause + " " + p.Cure }
 
+// CuredByCalibrating reports whether a guided calibration would end the problem.
+func (p Problem) CuredByCalibrating() bool { return strings.Contains(p.Cure, calibrateCommand) }
+
 // ProblemCode is a kind of problem.
 type ProblemCode string
 
@@ -40,8 +43,8 @@ const (
 
 const (
 	calibrateCommand = "'tailgate wheel --calibrate'"
-	permissionCure   = "Install the udev rule ('tailgate wheel --udev-rule | sudo tee /etc/udev/rules.d/70-tailgate-wheel.rules') " +
-		"and plug the device in again; or run 'sudo usermod -aG input $USER' and log in again."
+	permissionCure   = "Copy tailgate's udev rule, 70-tailgate-wheel.rules, to /etc/udev/rules.d and plug the device in again. " +
+		"Or run 'sudo usermod -aG input $USER' and log in again."
 )
 
 var (
@@ -156,6 +159,7 @@ func (r *Rig) pedalProblems() []Problem {
 
 func (c Calibration) forceProblems(hasForce bool) []Problem {
 	switch {
+	case c.Steering.isStick():
 	case !hasForce:
 		return []Problem{noForce(c.Steering.Device)}
 	case !c.Force.Confirmed:

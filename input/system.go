@@ -87,8 +87,8 @@ func (s System) RangeDeg(id USBID) float64 {
 	return 0
 }
 
-// Devices returns the devices that SDL would be able to open, with every axis at 0.
-func (s System) Devices() []DeviceState {
+// devices returns the devices that SDL would be able to open, with every axis at 0.
+func (s System) devices() []DeviceState {
 	var devices []DeviceState
 	for _, j := range s.joysticks {
 		if j.readable {

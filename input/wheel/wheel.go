@@ -35,6 +35,7 @@ type Wheel struct {
 	system   input.System
 	attached []input.DeviceState
 	reading  input.Reading
+	guide    *input.Guide // while calibrating
 }
 
 // Open starts polling, and succeeds with nothing plugged in. Only one Wheel may be open at a time.
@@ -97,11 +98,11 @@ func (w *Wheel) Calibration() (input.Calibration, bool) {
 	return w.rig.Calibration()
 }
 
-// Devices returns every attached device as last polled.
-func (w *Wheel) Devices() []input.DeviceState {
+// Status returns the diagnosis, with every attached device as last polled.
+func (w *Wheel) Status() input.Status {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return copyStates(nil, w.attached)
+	return w.rig.Status(copyStates(nil, w.attached), w.system)
 }
 
 // Problems names what is wrong with the rig, the worst first.
@@ -125,6 +126,35 @@ func (w *Wheel) Relax() {
 	defer w.mu.Unlock()
 	w.law.Stop()
 	w.reading.Force = 0
+}
+
+// StartGuide begins a guided calibration, which has the motor to itself until [Wheel.EndGuide].
+func (w *Wheel) StartGuide() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.guide = new(input.Guide)
+}
+
+// Guidance passes keys to the calibration under way, as [input.Guide.Key] does, and returns what to show.
+func (w *Wheel) Guidance(keys ...input.Button) input.Guidance {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.guide == nil {
+		return input.Guidance{}
+	}
+	for _, key := range keys {
+		w.guide.Key(key)
+	}
+	return w.guide.Guidance()
+}
+
+// EndGuide ends a guided calibration, finished or not, and starts afresh with whatever is now saved.
+func (w *Wheel) EndGuide() {
+	rig := input.NewRig(input.LoadSaved())
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.guide, w.rig = nil, rig
+	w.reading = rig.Update(time.Now(), w.attached)
 }
 
 func (w *Wheel) repeat(pace func() time.Duration, work func()) {
@@ -182,6 +212,9 @@ func (w *Wheel) update(now time.Time, states []input.DeviceState) (input.USBID, 
 		w.attached[i].RangeDeg = w.system.RangeDeg(w.attached[i].USB)
 	}
 	w.reading = w.rig.Update(now, w.attached)
+	if w.guide != nil {
+		return w.guide.Update(now, w.attached)
+	}
 	calibration, _ := w.rig.Calibration()
 	w.reading.Force = w.law.Force(w.reading, calibration)
 	return calibration.Steering.Device.USB, calibration.Force.Level(w.reading.Force)

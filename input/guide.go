@@ -1,0 +1,400 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"runtime"
+	"slices"
+	"time"
+)
+
+const (
+	// settleTime is how long axes must lie still to count as at rest.
+	settleTime = 400 * time.Millisecond
+	// minSteerTravel is a quarter turn of a wheel that turns eight times from stop to stop.
+	minSteerTravel = 2000
+	saturatedAxis  = 32000
+	quarterTurnDeg = 90
+	// A stick's full travel stands for a little more than people turn a wheel on this road.
+	stickRangeDeg = 40
+	stickDeadZone = 0.1
+	// rangeTolerance is how far a quarter turn judged by eye may be off.
+	rangeTolerance = 0.1
+)
+
+var (
+	usualRangesDeg = []float64{180, 200, 240, 270, 360, 540, 720, 900, 1080}
+	// newerLogitech tells a wheel in compatibility mode from the old model whose id it borrows.
+	newerLogitech = regexp.MustCompile(`G2[579]|G92[03]`)
+)
+
+type guideStep int
+
+const (
+	stepWake guideStep = iota
+	stepSteer
+	stepButtons
+	stepKind
+	stepThrottle
+	stepBrake
+	stepOfferForce
+	stepForce
+	stepDone
+)
+
+// Guide calibrates any wheel or pad by asking for each movement. The zero value is at the first step.
+type Guide struct {
+	step     guideStep
+	note     string // why the last try was not accepted
+	selected int
+	keys     []Button
+	button   Button // the one being asked for
+
+	tracks      []*axisTrack
+	stillSince  time.Time
+	steer       *axisTrack
+	probe       forceProbe
+	calibration Calibration
+}
+
+// axisTrack is what the guide has seen of one axis.
+type axisTrack struct {
+	Axis
+	instance int
+	value    int16
+	settled  int16 // the value when it last moved by more than noise
+	moves    int
+	// awake is set if the device had reported by the time that rest was taken.
+	awake          bool
+	rest, furthest int16
+}
+
+// Guidance is what to show of a calibration under way.
+type Guidance struct {
+	Title, Instruction string
+	// Note says why the last try was not accepted.
+	Note     string
+	Choices  []string
+	Selected int
+	// Result is set once the calibration is complete.
+	Result *Calibration
+}
+
+// Key takes a key of the computer's keyboard: Confirm goes on, Left and Right choose, and Back starts again.
+func (g *Guide) Key(key Button) { g.keys = append(g.keys, key) }
+
+// Update takes one poll. It returns the steering device, once that is known, and the level for its motor.
+func (g *Guide) Update(now time.Time, attached []DeviceState) (USBID, float64) {
+	keys := g.keys
+	g.keys = nil
+	if g.step == stepDone {
+		return "", 0
+	}
+	if slices.Contains(keys, Back) {
+		*g = Guide{}
+	}
+	if trouble := g.track(now, attached); trouble != "" {
+		*g = Guide{note: trouble}
+		return "", 0
+	}
+	goOn := slices.Contains(keys, Confirm) || slices.ContainsFunc(attached, func(d DeviceState) bool { return len(d.Pressed) > 0 })
+	still := now.Sub(g.stillSince) >= settleTime
+	wheel := g.calibration.Steering.Device.find(attached)
+	level := 0.0
+	switch g.step {
+	case stepWake:
+		// On some pads a trigger is a button too, so a press counts only while nothing moves.
+		if goOn && still {
+			g.takeRest()
+		}
+	case stepSteer:
+		if goOn {
+			g.takeSteering(attached)
+		}
+	case stepButtons:
+		g.takeButton(wheel.Pressed, slices.Contains(keys, Confirm))
+	case stepKind:
+		if g.choose(keys, wheel.Pressed) {
+			g.takeKind()
+		}
+	case stepThrottle, stepBrake:
+		if still {
+			g.takePedal(wheel.HasForce)
+		}
+	case stepOfferForce:
+		if g.choose(keys, wheel.Pressed) {
+			g.probe = forceProbe{since: now}
+			g.advance([]guideStep{stepForce, stepDone}[g.selected])
+		}
+	case stepForce:
+		level = g.probeForce(now)
+	}
+	return g.calibration.Steering.Device.USB, level
+}
+
+func (g *Guide) advance(to guideStep) {
+	g.step, g.note, g.selected = to, "", 0
+	g.forgetMovements()
+}
+
+func (g *Guide) forgetMovements() {
+	for _, t := range g.tracks {
+		t.furthest = t.rest
+	}
+}
+
+// track follows every axis, and returns a reason to start again if there is one.
+func (g *Guide) track(now time.Time, attached []DeviceState) (trouble string) {
+	g.tracks = slices.DeleteFunc(g.tracks, func(t *axisTrack) bool {
+		gone := !slices.ContainsFunc(attached, func(d DeviceState) bool { return d.Instance == t.instance })
+		if gone && t.awake {
+			trouble = fmt.Sprintf("%s was unplugged, so the calibration has started again.", t.Device)
+		}
+		return gone
+	})
+	for _, device := range attached {
+		for index, value := range device.Axes {
+			t := g.trackOf(device, index)
+			t.value = value
+			if distance(value, t.rest) > distance(t.furthest, t.rest) {
+				t.furthest = value
+			}
+			if distance(value, t.settled) <= axisNoise {
+				continue
+			}
+			t.settled, g.stillSince = value, now
+			t.moves++
+			if g.step != stepWake && !t.awake {
+				trouble = fmt.Sprintf("%s was not moved in the first step, so the calibration has started again.", t.Device)
+			}
+		}
+	}
+	return trouble
+}
+
+func (g *Guide) trackOf(device DeviceState, index int) *axisTrack {
+	for _, t := range g.tracks {
+		if t.instance == device.Instance && t.Index == index {
+			return t
+		}
+	}
+	t := &axisTrack{Axis: Axis{device.Device, index}, instance: device.Instance, settled: device.Axes[index]}
+	g.tracks = append(g.tracks, t)
+	return t
+}
+
+// takeRest waits until axes have really moved, since before that they may hold start-up values.
+func (g *Guide) takeRest() {
+	var moved []int
+	for _, t := range g.tracks {
+		if t.moves >= 2 {
+			moved = append(moved, t.instance)
+		}
+	}
+	if len(moved) < 2 {
+		g.note = "The wheel and the pedals have not all moved yet."
+		return
+	}
+	for _, t := range g.tracks {
+		t.rest, t.awake = t.value, slices.Contains(moved, t.instance)
+	}
+	g.advance(stepSteer)
+}
+
+// mostMoved returns the axis, other than steering, that is furthest from rest by some measure.
+func (g *Guide) mostMoved(position func(*axisTrack) int16) (most *axisTrack, travel int) {
+	for _, t := range g.tracks {
+		if d := distance(position(t), t.rest); t.awake && t != g.steer && d > travel {
+			most, travel = t, d
+		}
+	}
+	return most, travel
+}
+
+func (g *Guide) takeSteering(attached []DeviceState) {
+	t, travel := g.mostMoved(func(t *axisTrack) int16 { return t.value })
+	if travel < minSteerTravel {
+		g.note = "Nothing is turned. Keep it turned while you press."
+		return
+	}
+	if distance(t.rest, 0) > axisSpan/4 {
+		g.note = "That was a pedal, or the wheel was not centred in the first step."
+		return
+	}
+	if mode, wrong := wrongModes[t.Device.USB]; wrong && (mode.Code != CompatibilityMode || newerLogitech.MatchString(t.Device.Name)) {
+		g.note = mode.String()
+		return
+	}
+	device := t.Device.find(attached)
+	known, hasProfile := profileOf(device.USB)
+	steering := Steering{Axis: t.Axis, Centre: t.rest, Inverted: t.value < t.rest, RangeDeg: device.RangeDeg}
+	if hasProfile || device.RangeDeg > 0 {
+		steering.Centre = 0 // such a wheel finds its centre at power-on, better than the eye can
+	}
+	if steering.RangeDeg == 0 && distance(t.value, 0) < saturatedAxis {
+		steering.RangeDeg = usualRange(quarterTurnDeg * axisSpan / float64(travel))
+	}
+	g.steer = t
+	g.calibration = Calibration{Source: sourceGuided, Steering: steering, Buttons: known.Buttons}
+	g.advance(stepButtons)
+}
+
+// usualRange rounds a measured range to one that wheels are made with, if one is near.
+func usualRange(measuredDeg float64) float64 {
+	nearest, off := math.Round(measuredDeg), rangeTolerance
+	for _, usual := range usualRangesDeg {
+		if d := math.Abs(measuredDeg/usual - 1); d < off {
+			nearest, off = usual, d
+		}
+	}
+	return nearest
+}
+
+// takeButton leaves a profile's buttons as they are when the step is skipped or the press agrees with them.
+func (g *Guide) takeButton(pressed []int, skip bool) {
+	if len(pressed) == 0 && !skip {
+		return
+	}
+	if !skip {
+		buttons, number := &g.calibration.Buttons, pressed[0]
+		meaning, taken := buttons.meaning(number)
+		if taken && meaning != g.button && (meaning < g.button || number < 0) {
+			g.note = fmt.Sprintf("That button already means %s.", meaning)
+			return
+		}
+		if taken && meaning != g.button {
+			*buttons.of(meaning) = slices.DeleteFunc(slices.Clone(*buttons.of(meaning)), func(n int) bool { return n == number })
+		}
+		if !taken || meaning != g.button {
+			*buttons.of(g.button) = []int{number}
+		}
+	}
+	g.button++
+	switch {
+	case g.button < buttonCount:
+		g.advance(stepButtons)
+	case g.calibration.Steering.RangeDeg == 0:
+		g.advance(stepKind)
+	default:
+		g.advance(stepThrottle)
+	}
+}
+
+// choose moves between two choices, and reports whether one was confirmed.
+func (g *Guide) choose(keys []Button, pressed []int) bool {
+	for _, number := range pressed {
+		if button, mapped := g.calibration.Buttons.meaning(number); mapped {
+			keys = append(keys, button)
+		}
+	}
+	for _, key := range keys {
+		switch key {
+		case Left:
+			g.selected = 0
+		case Right:
+			g.selected = 1
+		case Confirm:
+			return true
+		}
+	}
+	return false
+}
+
+func (g *Guide) takeKind() {
+	steering := &g.calibration.Steering
+	steering.RangeDeg = 2 * quarterTurnDeg
+	if g.selected == 0 {
+		steering.RangeDeg, steering.DeadZone = stickRangeDeg, stickDeadZone
+	}
+	g.advance(stepThrottle)
+}
+
+func (g *Guide) takePedal(hasForce bool) {
+	t, travel := g.mostMoved(func(t *axisTrack) int16 { return t.furthest })
+	if travel < minPedalTravel*5/4 || distance(t.value, t.rest) > travel/10 {
+		return
+	}
+	pedal := Pedal{Axis: t.Axis, Released: t.rest, Floored: t.furthest, DeadZone: pedalDeadZone}
+	if distance(t.value, t.furthest) < travel {
+		pedal.Released = t.value // of two resting places, the one that leaves the other released too
+	}
+	if distance(t.rest, 0) < axisSpan/8 {
+		pedal.DeadZone = stickDeadZone
+	}
+	if g.step == stepThrottle {
+		g.calibration.Throttle = pedal
+		g.advance(stepBrake)
+		return
+	}
+	g.forgetMovements()
+	throttle := g.calibration.Throttle
+	_, hasProfile := Profile(t.Device, runtime.GOOS)
+	switch {
+	case pedal.Axis == throttle.Axis && throttle.travel(pedal.Floored) > 0:
+		g.note = "That was the accelerator again."
+	case pedal.Axis == throttle.Axis && hasProfile:
+		g.note = combinedPedals("", true).String()
+	case hasForce && !g.calibration.Steering.isStick():
+		g.calibration.Brake = pedal
+		g.advance(stepOfferForce)
+	default:
+		g.calibration.Brake = pedal
+		g.advance(stepDone)
+	}
+}
+
+func (g *Guide) probeForce(now time.Time) float64 {
+	level, done := g.probe.update(now, g.calibration.Steering.angleRad(g.steer.value))
+	if !done {
+		return level
+	}
+	if sign, failure := g.probe.result(); failure != "" {
+		g.advance(stepOfferForce)
+		g.note = failure
+	} else {
+		g.calibration.Force = sign
+		g.advance(stepDone)
+	}
+	return 0
+}
+
+var buttonUses = [buttonCount]string{
+	Confirm: "go on to the next screen", Back: "go back", Left: "move a choice to the left, such as the left paddle",
+	Right: "move a choice to the right", Pause: "pause the drive",
+}
+
+// Guidance returns what to show now.
+func (g *Guide) Guidance() Guidance {
+	show := Guidance{Note: g.note, Selected: g.selected}
+	switch g.step {
+	case stepWake:
+		show.Title = "Move everything"
+		show.Instruction = "Turn the wheel a little each way, and press and release each pedal. On a pad, move the stick and the triggers.\n\n" +
+			"Then centre the wheel, take your feet off, and press Enter or any button."
+	case stepSteer:
+		show.Title = "Steering"
+		show.Instruction = "Turn the wheel a quarter turn to the right, so that its top points at three o'clock. On a pad, push the stick fully right.\n\n" +
+			"Hold it there and press Enter or any button."
+	case stepButtons:
+		show.Title = "Button: " + g.button.String()
+		show.Instruction = "Press the button that should " + buttonUses[g.button] + ". Enter passes over it."
+	case stepKind:
+		show.Title, show.Instruction = "Steering", "The steering reached the end of its travel. Which is it?"
+		show.Choices = []string{"A stick", "A wheel"}
+	case stepThrottle:
+		show.Title, show.Instruction = "Accelerator", "Press the accelerator all the way down, then let it go."
+	case stepBrake:
+		show.Title, show.Instruction = "Brake", "Press the brake as hard as a participant comfortably could, then let it go."
+	case stepOfferForce:
+		show.Title = "Force feedback"
+		show.Instruction = "The wheel will turn itself gently, a little each way, to show which way its motor works. Centre it, start the test, and take your hands off."
+		show.Choices = []string{"Test the force", "Skip"}
+	case stepForce:
+		show.Title, show.Instruction = "Hands off", "Leave the wheel near its centre and do not touch it."
+	case stepDone:
+		result := g.calibration
+		show.Title, show.Result = "Calibrated", &result
+	}
+	return show
+}
