@@ -165,29 +165,20 @@ func TestOptionsShowOnlyWhenSet(t *testing.T) {
 	}
 }
 
-// A pixel flickers when it goes one way and straight back, which steady motion of a resolved thing does not make it do.
+// Near the vanishing point nothing moves more than about a tenth of a pixel in a frame, so no pixel may change much.
 func TestTheDistanceDoesNotFlicker(t *testing.T) {
 	for camera, horizon := range map[snapshot.Camera]int{snapshot.DriverSeat: 360, snapshot.Chase: 194} {
-		for _, startM := range []float64{500, 2400, 1e6} {
+		for _, startM := range []float64{500, 2397, 1e6} {
 			f := sample.Following(camera, 2000)
 			f.State.Follower.XM, f.State.Leader.XM = startM, startM+2000
-			far, worst := image.Rect(625, horizon-12, 655, horizon+6), 0
-			a, b := shoot(f, hd), (*image.RGBA)(nil)
-			for range 6 {
+			far, before := image.Rect(620, horizon-20, 656, horizon+7), shoot(f, hd)
+			for range 8 {
 				sample.Advance(f)
-				c := shoot(f, hd)
-				if b != nil {
-					extent(far, func(x, y int) bool {
-						first, second := int(b.RGBAAt(x, y).G)-int(a.RGBAAt(x, y).G), int(b.RGBAAt(x, y).G)-int(c.RGBAAt(x, y).G)
-						worst = max(worst, min(first, second), min(-first, -second))
-						return false
-					})
-					a = b
+				after := shoot(f, hd)
+				if n := changed(before, after, far, 16); n > 0 {
+					t.Errorf("%s at x = %.1f: %d distant pixels jump", camera, f.State.Follower.XM, n)
 				}
-				b = c
-			}
-			if worst > 8 {
-				t.Errorf("%s at x = %v: a distant pixel flickers by %d of 255", camera, startM, worst)
+				before = after
 			}
 		}
 	}

@@ -52,14 +52,15 @@ type Ghost struct {
 	Car   sim.Follower
 	// Paths are the model's likely paths, in predict mode.
 	Paths []Path
-	// Guarding names the maneuver that the model is guarding against, in predict mode.
+	// Guarding is a whole line, shown as it is, on the maneuver that the model is guarding against in predict mode.
 	Guarding string
 }
 
 // Path is where one action would take a ghost, a step at a time.
 type Path struct {
 	Probability float64
-	Points      []sim.Follower
+	// Points begin with the state that the action starts from, and are sim.StepS apart.
+	Points []sim.Follower
 }
 
 // Screen is a briefing, rest, question, pause or closing panel.
@@ -67,7 +68,7 @@ type Screen struct {
 	Title string
 	// Body is wrapped to fit. A blank line separates paragraphs.
 	Body string
-	// Choices are answers or buttons in a row, of which Selected is marked.
+	// Choices are answers or buttons in a row, of which Selected is marked, or none if it is -1.
 	Choices  []string
 	Selected int
 	// LowLabel and HighLabel name the ends of a rating scale.

@@ -5,6 +5,7 @@ import (
 
 	"tailgate/experiment/snapshot"
 	"tailgate/render/internal/paint"
+	"tailgate/render/internal/scene"
 	"tailgate/render/internal/typeset"
 	"tailgate/sim"
 )
@@ -28,12 +29,9 @@ func (h *HUD) drawCues(f *snapshot.Frame) {
 	if !f.State.OverEdge() {
 		return
 	}
-	// The road is on the car's left if the car is right of it and points along it, or left of it and points back.
 	car := f.State.Follower
-	side := math.Copysign(1, car.YM)
-	if f.View.Camera != snapshot.Top {
-		side *= math.Copysign(1, math.Cos(car.HeadingRad))
-	}
+	toRoad := towardRoad(car, f.View.Camera)
+	side := -math.Copysign(1, toRoad.X)
 	strength := paint.Ramp(math.Abs(car.YM), sim.RoadEdgeM-sim.CarWidthM, sim.RoadEdgeM)
 	outer := w.Centre().X + side*w.Width()/2
 	inner := outer - side*150*h.unit
@@ -41,11 +39,21 @@ func (h *HUD) drawCues(f *snapshot.Frame) {
 		warnColor.Faded(0.7*strength*strength), warnColor.Faded(0))
 	if f.State.OffRoad() {
 		centre := paint.Point{X: outer - side*84*h.unit, Y: w.Centre().Y}
-		h.plate(paint.Around(centre, 56*h.unit, 42*h.unit), plateColor)
-		for _, offset := range [...]float64{-26, 0, 26} {
-			h.chevron(paint.Point{X: centre.X + offset*h.unit, Y: centre.Y}, paint.Point{X: -side}, 18*h.unit, warnColor)
+		h.plate(paint.Around(centre, 50*h.unit, 50*h.unit), plateColor)
+		for _, offset := range [...]float64{-22 * h.unit, 0, 22 * h.unit} {
+			h.chevron(paint.Point{X: centre.X + offset*toRoad.X, Y: centre.Y + offset*toRoad.Y}, toRoad, 16*h.unit, warnColor)
 		}
 	}
+}
+
+// towardRoad is the shortest way back to the road, as a unit vector on the screen, where up is ahead.
+func towardRoad(car sim.Follower, camera snapshot.Camera) paint.Point {
+	across := -math.Copysign(1, car.YM)
+	if camera == snapshot.Top {
+		return paint.Point{X: across}
+	}
+	sin, cos := math.Sincos(car.HeadingRad)
+	return paint.Point{X: across * cos, Y: -across * sin}
 }
 
 func corners(r paint.Rect) [4]paint.Point {
@@ -60,10 +68,10 @@ func (h *HUD) chevron(centre, toward paint.Point, size float64, c paint.Color) {
 	}
 }
 
-func (h *HUD) drawInstruments(f *snapshot.Frame, free paint.Rect) {
+func (h *HUD) drawInstruments(f *snapshot.Frame, marks *scene.Marks, free paint.Rect) {
 	width, height := 124*h.unit, 84*h.unit
 	box := paint.Sized(free.Left, free.Bottom-height, width, height)
-	if f.View.Camera == snapshot.DriverSeat { // on the dashboard
+	if box.Top >= marks.BonnetRow { // in the middle only where that hides no road
 		box = paint.Sized(free.Centre().X-width/2, box.Top, width, height)
 		if f.View.Speedometer && f.View.GapDisplay {
 			box = paint.Sized(box.Left-width/2-5*h.unit, box.Top, width, height)

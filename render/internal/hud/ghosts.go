@@ -42,7 +42,7 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect)
 		}
 		box := h.findRoom(paint.Sized(left, body.Top-height/2, width, height), free)
 		if mark.Visible {
-			h.drawTether(box, body, leader, color)
+			h.drawTether(box, body.Intersect(h.window), leader, color)
 		}
 		h.list.Box(box, 7*h.unit, color.Toward(inkColor, 0.25))
 		h.taken = append(h.taken, box)
@@ -103,7 +103,7 @@ func (h *HUD) findRoom(box, free paint.Rect) paint.Rect {
 func (h *HUD) drawTether(label, ghost, leader paint.Rect, c paint.Color) {
 	const pieces = 24
 	from := label.Nearest(ghost.Centre())
-	to := ghost.Grown(-0.2 * min(ghost.Width(), ghost.Height())).Nearest(from)
+	to := ghost.Grown(-0.32 * min(ghost.Width(), ghost.Height())).Nearest(from)
 	at := func(i int) paint.Point {
 		return paint.Point{X: paint.Lerp(from.X, to.X, float64(i)/pieces), Y: paint.Lerp(from.Y, to.Y, float64(i)/pieces)}
 	}

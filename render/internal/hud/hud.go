@@ -64,7 +64,7 @@ func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, wind
 	if f.Screen != nil {
 		h.drawScreen(f.Screen, free)
 	} else {
-		h.drawInstruments(f, free)
+		h.drawInstruments(f, marks, free)
 		h.drawPlans(f.Ghosts, free)
 	}
 	h.drawMessages(f, free)

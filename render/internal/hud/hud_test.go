@@ -1,11 +1,14 @@
 package hud
 
 import (
+	"math"
 	"testing"
 
+	"tailgate/experiment/snapshot"
 	"tailgate/render/internal/paint"
 	"tailgate/render/internal/sample"
 	"tailgate/render/internal/scene"
+	"tailgate/sim"
 )
 
 func TestFigures(t *testing.T) {
@@ -47,6 +50,22 @@ func TestLabelsCoverNeitherTheLeaderNorEachOther(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+func TestTheArrowPointsToTheRoad(t *testing.T) {
+	for _, c := range []struct {
+		camera         snapshot.Camera
+		yM, headingRad float64
+		want           paint.Point
+	}{
+		{snapshot.Chase, 9, 0, paint.Point{X: -1}}, {snapshot.Chase, -9, 0, paint.Point{X: 1}},
+		{snapshot.DriverSeat, 9, math.Pi, paint.Point{X: 1}}, {snapshot.DriverSeat, 9, -math.Pi / 2, paint.Point{Y: -1}},
+		{snapshot.Top, 9, 2, paint.Point{X: -1}},
+	} {
+		if got := towardRoad(sim.Follower{YM: c.yM, HeadingRad: c.headingRad}, c.camera); math.Hypot(got.X-c.want.X, got.Y-c.want.Y) > 1e-9 {
+			t.Errorf("%+v: got %v", c, got)
 		}
 	}
 }

@@ -100,9 +100,9 @@ func Gallery() map[string]*snapshot.Frame {
 	}
 	all["screen-replay"] = f
 
-	f = Following(snapshot.Chase, 11)
-	f.State.Follower.YM, f.State.Leader.YM, f.View.Speedometer = 1.2, 1.5, true
-	AddGhost(f, "your ghost", 5.5, -2.7)
+	f = Following(snapshot.Chase, 10)
+	f.State.Follower.YM, f.View.Speedometer, f.View.HorizontalFOVRad = 1, true, 0.95
+	AddGhost(f, "your ghost", 5, -2.5)
 	all["drive"] = f
 	return all
 }

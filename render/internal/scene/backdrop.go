@@ -113,6 +113,7 @@ func (s *Scene) drawCockpit() {
 			outline[i] = c.pixel(r3.Vec{X: across * halfWidthM, Y: seatHeightM - zM + crownM*across*across + 0.25*shoulder, Z: aheadM - sweepM*across*across})
 		}
 		s.list.Hill(outline[:], depthM*c.focalPx, c.window.Bottom, rim, body)
+		s.marks.BonnetRow = min(s.marks.BonnetRow, outline[len(outline)/2].Y)
 	}
 	edge(sim.CarWidthM/2, 1.62, 0.1, 0.87, 0.035, 0.06, followerColor.Toward(hazeColor, 0.42), followerColor.Lit(0.85))
 	edge(1.1, 1.02, 0.3, 0.945, -0.06, 0.01, paint.Hex(0x07080a), paint.Hex(0x101216))

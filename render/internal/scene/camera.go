@@ -158,7 +158,7 @@ func (p pose) inFrontOf(other pose, eye r3.Vec) bool {
 	return inFront
 }
 
-// bounds returns a rectangle round a car, which may be outside the window. A car behind the camera is put below it.
+// bounds returns a rectangle round a car, which may be outside the window.
 func (c *camera) bounds(p pose) paint.Rect {
 	r := paint.Rect{Left: math.Inf(1), Top: math.Inf(1), Right: math.Inf(-1), Bottom: math.Inf(-1)}
 	const side = sim.CarWidthM / 2

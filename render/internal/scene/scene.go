@@ -32,8 +32,10 @@ type Scene struct {
 
 // Marks say where on the screen the cars are, for labels.
 type Marks struct {
-	Leader, Follower paint.Rect // Follower is empty from the driver's seat
-	Ghosts           []GhostMark
+	Leader paint.Rect
+	Ghosts []GhostMark
+	// BonnetRow is where the participant's own bonnet begins, or the window's bottom if it is not seen.
+	BonnetRow float64
 }
 
 // GhostMark is where a ghost is.
@@ -124,12 +126,12 @@ func (s *Scene) addCars(f *snapshot.Frame) {
 		s.things = append(s.things, thing{k, p, index, s.layer(middle.Y), s.depthM(k, middle)})
 		return s.camera.bounds(p)
 	}
-	s.marks = Marks{Leader: add(leaderCar, leaderPose(f.State.Leader), 0), Ghosts: s.marks.Ghosts[:0]}
+	s.marks = Marks{Leader: add(leaderCar, leaderPose(f.State.Leader), 0), Ghosts: s.marks.Ghosts[:0], BonnetRow: s.camera.window.Bottom}
 	if s.camera.see(leaderPose(f.State.Leader).middle()).Z < 0 {
 		s.marks.Leader = paint.Rect{}
 	}
 	if f.View.Camera != snapshot.DriverSeat {
-		s.marks.Follower = add(followerCar, followerPose(f.State.Follower), 0)
+		add(followerCar, followerPose(f.State.Follower), 0)
 	}
 	for i, g := range f.Ghosts {
 		p := followerPose(g.Car)
