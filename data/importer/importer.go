@@ -107,8 +107,6 @@ func findInFolder(folder string, warn func(string)) (pairs []studyPair, tables [
 			pairs = append(pairs, pair)
 		case hasExtension(path, ".mat"):
 			warn(path + ": passed over, since it is not named like a recording of the 2017 study")
-		case entry.Name() == ticksFile:
-			return nil, []string{path}, nil
 		case hasExtension(path, ".csv") || hasExtension(path, ".tsv"):
 			tables = append(tables, path)
 		}

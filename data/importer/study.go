@@ -199,13 +199,13 @@ func readFrames(path string, script studyScript, warn func(string)) ([]sim.State
 	if err != nil {
 		return nil, err
 	}
-	first, err := align(frames, script)
+	first, err := align(frames, script, warn)
 	if err != nil {
 		return nil, err
 	}
 	frames = frames[first:]
 	bridgeGlitches(frames, func(i int) {
-		warn(fmt.Sprintf("frame %d (%.2f s): the follower's velocity leaps and returns, so the value before was kept", first+i+1, frames[i].timeS))
+		warn(fmt.Sprintf("frame %d (%.2f s): the follower's velocity leaps and returns, so the motion before was carried through", first+i+1, frames[i].timeS))
 	})
 	samples := make([]sample, len(frames))
 	for i, f := range frames {
@@ -259,7 +259,7 @@ func loadFrames(path string) ([]studyFrame, error) {
 
 // align moves the frames onto the script's clock, by the lag at which the recorded leader matches the script's.
 // The median leaves stale frames no say. It returns the first frame that is not left over from the run before.
-func align(frames []studyFrame, script studyScript) (first int, err error) {
+func align(frames []studyFrame, script studyScript, warn func(string)) (first int, err error) {
 	lagsS := make([]float64, len(frames))
 	for i, f := range frames {
 		lagsS[i] = script.timeAt(f.leaderXM) - f.timeS
@@ -268,7 +268,7 @@ func align(frames []studyFrame, script studyScript) (first int, err error) {
 	for i := range frames {
 		frames[i].timeS += lagsS[len(lagsS)/2]
 	}
-	astray := 0
+	astray, jumped := 0, false
 	for i, f := range frames {
 		leaderOffM, followerOffM := math.Abs(f.leaderXM-script.xAt(f.timeS)), 0.0
 		if i > 0 {
@@ -278,8 +278,9 @@ func align(frames []studyFrame, script studyScript) (first int, err error) {
 		switch {
 		case i < startFrames && max(leaderOffM, followerOffM) > staleFrameM:
 			first = i + 1
-		case followerOffM > jumpM:
-			return 0, fmt.Errorf("frame %d: the follower jumps %.1f m, so frames are missing or damaged", i+1, followerOffM)
+		case followerOffM > jumpM && !jumped:
+			jumped = true
+			warn(fmt.Sprintf("frame %d (%.2f s): the follower jumps %.1f m; look at the replay before using this recording", i+1, f.timeS, followerOffM))
 		case !(leaderOffM <= staleFrameM):
 			if astray++; astray > len(frames)/20 {
 				return 0, fmt.Errorf("frame %d: the leader is %.1f m from where its script puts it, as in many frames before; check that the two files belong together", i+1, leaderOffM)
@@ -301,7 +302,9 @@ func bridgeGlitches(frames []studyFrame, report func(frame int)) {
 		report(i)
 		for j := range frames[i : i+length] {
 			f := &frames[i+j]
-			f.vxMps, f.vyMps, f.axMps2, f.ayMps2 = good.vxMps+good.axMps2*(f.timeS-good.timeS), good.vyMps, good.axMps2, good.ayMps2
+			sinceS := f.timeS - good.timeS
+			f.vxMps, f.axMps2 = good.vxMps+good.axMps2*sinceS, good.axMps2
+			f.vyMps, f.ayMps2 = good.vyMps+good.ayMps2*sinceS, good.ayMps2
 		}
 	}
 }

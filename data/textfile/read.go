@@ -38,6 +38,13 @@ type Stream struct {
 	io.Reader
 	io.Closer
 	Warning string
+	content *io.SectionReader
+	decoder transform.Transformer
+}
+
+// Rewind goes back to the start, even of a pipe.
+func (s *Stream) Rewind() {
+	s.Reader = transform.NewReader(io.NewSectionReader(s.content, 0, s.content.Size()), transform.Chain(s.decoder, lineEnds{}))
 }
 
 // Open opens a file of at most limitBytes. codePage, such as "windows-1251", is used only if the file
@@ -66,7 +73,9 @@ func decode(file *os.File, limitBytes int64, codePage string) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Stream{Reader: transform.NewReader(content, transform.Chain(decoder, &lineEnds{})), Closer: file, Warning: warning}, nil
+	stream := &Stream{Closer: file, Warning: warning, content: content, decoder: decoder}
+	stream.Rewind()
+	return stream, nil
 }
 
 // rereadable buffers a pipe, since the encoding is known only after a first pass.

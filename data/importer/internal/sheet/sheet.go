@@ -1,0 +1,239 @@
+// Package sheet reads a table of delimited text the way people save one: with any common delimiter,
+// a title above the header, headers in any spelling and order, empty rows and decimal commas.
+package sheet
+
+import (
+	"bufio"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"tailgate/data/tidy"
+)
+
+// Limits, far above real use.
+const (
+	maxRowBytes   = 1 << 20
+	maxTitleLines = 100
+)
+
+// ErrHeader means that the columns needed were not found.
+var ErrHeader = errors.New("the header must name the columns")
+
+// Sheet is a table being read, one row at a time.
+type Sheet struct {
+	source    *rowLimiter
+	lines     *bufio.Reader
+	reader    *csv.Reader
+	header    []string // as written
+	keys      []string
+	skipped   int // lines before those that reader counts
+	row       []string
+	line      int
+	lastWidth int
+	err       error
+	// decimalMark is '.' or ',' once a number has shown which the file uses.
+	decimalMark byte
+}
+
+// Column is a place in the header. An absent column has only empty cells.
+type Column int
+
+// Absent is the column that the header lacks.
+const Absent Column = -1
+
+// New finds the header: the first line that names all the columns needed.
+func New(text io.Reader, needed ...string) (*Sheet, error) {
+	s := &Sheet{source: &rowLimiter{source: text}}
+	s.lines = bufio.NewReaderSize(s.source, 64<<10)
+	missing, nearest, blank := needed, 0, true
+	for s.skipped < maxTitleLines {
+		line, err := s.lines.ReadString('\n')
+		if s.skipped++; err != nil && !errors.Is(err, io.EOF) {
+			return nil, fmt.Errorf("line %d: %w", s.skipped, err)
+		}
+		blank = blank && strings.TrimSpace(line) == ""
+		for _, delimiter := range ",;\t|" {
+			lacking := s.tryHeader(line, delimiter, needed)
+			if len(lacking) == 0 {
+				s.reader = newReader(s.lines, delimiter)
+				return s, nil
+			}
+			if len(lacking) < len(missing) {
+				missing, nearest = lacking, s.skipped
+			}
+		}
+		if err != nil {
+			break
+		}
+	}
+	switch {
+	case blank:
+		return nil, fmt.Errorf("the file is empty; %w %s", ErrHeader, strings.Join(needed, ", "))
+	case nearest == 0:
+		return nil, fmt.Errorf("line 1: there is no header here or below; %w %s, divided by commas, semicolons or tabs", ErrHeader, strings.Join(needed, ", "))
+	}
+	return nil, fmt.Errorf("line %d: there is no column %s; %w %s", nearest, strings.Join(missing, " or "), ErrHeader, strings.Join(needed, ", "))
+}
+
+func newReader(text io.Reader, delimiter rune) *csv.Reader {
+	reader := csv.NewReader(text)
+	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord, reader.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
+	return reader
+}
+
+// tryHeader reads a line as the header and returns the columns that it lacks.
+func (s *Sheet) tryHeader(line string, delimiter rune, needed []string) []string {
+	reader := newReader(strings.NewReader(line), delimiter)
+	reader.LazyQuotes = true
+	s.header, _ = reader.Read() // a line that is not CSV is a title
+	s.keys = make([]string, len(s.header))
+	for i, name := range s.header {
+		s.keys[i] = key(name)
+	}
+	return slices.DeleteFunc(slices.Clone(needed), func(name string) bool { return slices.Contains(s.keys, key(name)) })
+}
+
+var unitSuffix = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]\s*$`)
+
+// key is what is left of a column's name without its unit, case, spacing and punctuation.
+func key(name string) string {
+	name = strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, unitSuffix.ReplaceAllString(name, ""))
+	return strings.Replace(name, "manoeuvre", "maneuver", 1)
+}
+
+// Column finds a column by name.
+func (s *Sheet) Column(name string) Column { return Column(slices.Index(s.keys, key(name))) }
+
+// CheckColumn refuses a column that is there twice, or whose header gives a unit other than those allowed, if any are.
+func (s *Sheet) CheckColumn(c Column, units ...string) error {
+	if c == Absent {
+		return nil
+	}
+	if again := slices.Index(s.keys[c+1:], s.keys[c]); again >= 0 {
+		return fmt.Errorf("line %d: columns %d and %d are both %q; keep one", s.skipped, c+1, int(c)+again+2, s.header[c])
+	}
+	unit := unitSuffix.FindStringSubmatch(s.header[c])
+	if unit != nil && len(units) > 0 && !slices.Contains(units, strings.ToLower(strings.TrimSpace(unit[1]))) {
+		return fmt.Errorf("line %d: the column %q must be in %s; convert it", s.skipped, s.header[c], units[0])
+	}
+	return nil
+}
+
+// Next moves to the next row that holds data. After false, see [Sheet.Err].
+func (s *Sheet) Next() bool {
+	for s.err == nil {
+		s.source.sinceRowBytes = 0
+		row, err := s.reader.Read()
+		if err != nil {
+			s.err = s.explain(err)
+			break
+		}
+		s.line, _ = s.reader.FieldPos(0)
+		s.line += s.skipped
+		width := len(row)
+		for len(row) > 0 && strings.TrimSpace(row[len(row)-1]) == "" {
+			row = row[:len(row)-1]
+		}
+		if len(row) == 0 || strings.HasPrefix(row[0], "#") && width < len(s.header) || s.repeatsHeader(row) {
+			continue
+		}
+		if s.row = row; len(row) > len(s.header) {
+			s.err = fmt.Errorf("line %d: there are %d cells under a header of %d; put quotes around any cell that holds a %q, such as a decimal comma",
+				s.Line(), len(row), len(s.header), s.reader.Comma)
+			break
+		}
+		// Some programs leave out a row's last empty cells, so a short row proves nothing unless the file stops in it.
+		if width < min(s.lastWidth, len(s.header)) && s.stopsInRow() {
+			s.err = fmt.Errorf("line %d: the file ends in the middle of a row, so it is cut short; copy it again", s.Line())
+			break
+		}
+		s.lastWidth = width
+		return true
+	}
+	return false
+}
+
+func (s *Sheet) stopsInRow() bool {
+	_, err := s.lines.Peek(1)
+	return err != nil && s.source.lastByte != '\n'
+}
+
+// repeatsHeader recognises the seam between two files that were joined.
+func (s *Sheet) repeatsHeader(row []string) bool {
+	return len(row) > 1 && len(row) <= len(s.header) && slices.Equal(row[1:], s.header[1:len(row)])
+}
+
+func (s *Sheet) explain(err error) error {
+	if parse, ok := errors.AsType[*csv.ParseError](err); ok {
+		return fmt.Errorf("line %d: a quotation mark is out of place or never closed; the file is cut short, or the mark should be doubled within a quoted cell", parse.StartLine+s.skipped)
+	}
+	if errors.Is(err, errLongRow) {
+		return fmt.Errorf("after line %d: %w", max(s.line, s.skipped), err)
+	}
+	return err
+}
+
+// Err is what stopped [Sheet.Next], or nil at the end of a sound file.
+func (s *Sheet) Err() error {
+	if errors.Is(s.err, io.EOF) {
+		return nil
+	}
+	return s.err
+}
+
+// Line is where the row starts, from 1.
+func (s *Sheet) Line() int { return s.line }
+
+// Verbatim returns a cell with its spaces, without the apostrophe that guards a formula.
+// The text shares the row's memory, so clone what is to be kept.
+func (s *Sheet) Verbatim(c Column) string {
+	if c == Absent || int(c) >= len(s.row) {
+		return ""
+	}
+	return tidy.Unguard(s.row[c])
+}
+
+// Text is [Sheet.Verbatim] without the spaces around it.
+func (s *Sheet) Text(c Column) string { return strings.TrimSpace(s.Verbatim(c)) }
+
+// Empty reports whether a cell is blank or R's NA.
+func (s *Sheet) Empty(c Column) bool {
+	text := s.Text(c)
+	return text == "" || text == "NA"
+}
+
+// Errorf reports a problem with a cell of the row.
+func (s *Sheet) Errorf(c Column, format string, args ...any) error {
+	return fmt.Errorf("line %d, column %s: %w", s.Line(), strings.TrimSpace(s.header[c]), fmt.Errorf(format, args...))
+}
+
+var errLongRow = errors.New("a row is over the limit of 1 MiB; look for a quotation mark that is never closed")
+
+// rowLimiter keeps an endless row from filling memory.
+type rowLimiter struct {
+	source        io.Reader
+	sinceRowBytes int
+	lastByte      byte
+}
+
+func (l *rowLimiter) Read(buffer []byte) (int, error) {
+	if l.sinceRowBytes > maxRowBytes {
+		return 0, errLongRow
+	}
+	n, err := l.source.Read(buffer)
+	if l.sinceRowBytes += n; n > 0 {
+		l.lastByte = buffer[n-1]
+	}
+	return n, err
+}
