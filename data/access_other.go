@@ -4,6 +4,8 @@ package data
 
 import "os"
 
+const unlockedVFS = "win32-none"
+
 // canWrite sees only a file's read-only attribute. A protected folder is found by the first write.
 func canWrite(path string) bool {
 	info, err := os.Stat(path)

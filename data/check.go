@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
 	"strings"
 
 	"tailgate/sim"
@@ -12,12 +13,16 @@ import (
 // CheckFile returns what SQLite finds wrong with the file's pages, indexes and references.
 func (s *Store) CheckFile(ctx context.Context) (problems []string, err error) {
 	err = s.read(ctx, func(tx *sql.Tx) error {
-		if problems, err = column[string](tx, `SELECT * FROM pragma_integrity_check(20) WHERE integrity_check <> 'ok'`); err != nil {
+		if problems, err = column[string](tx, `PRAGMA integrity_check(20)`); err != nil {
 			return err
 		}
-		orphans, err := column[string](tx, `SELECT count(*) || ' rows of ' || "table" || ' belong to a missing row of ' || parent
+		problems = slices.DeleteFunc(problems, func(line string) bool { return line == "ok" })
+		if len(problems) > 0 {
+			problems = append([]string{"the file is damaged"}, problems...)
+			return nil
+		}
+		problems, err = column[string](tx, `SELECT count(*) || ' rows of ' || "table" || ' belong to a missing row of ' || parent
 			FROM pragma_foreign_key_check GROUP BY "table", parent`)
-		problems = append(problems, orphans...)
 		return err
 	})
 	return problems, err

@@ -28,7 +28,7 @@ func (s *Store) identify(ctx context.Context) (version int, err error) {
 		return 0, nil
 	}
 	mode := s.readMode()
-	if exists(s.path + "-wal") {
+	if s.unwritable == nil && exists(s.path+"-wal") {
 		mode = "mode=ro" // a connection that can write would fold the log into the file as it closed
 	}
 	db := connect(s.path, mode+readerOptions)

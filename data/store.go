@@ -137,10 +137,13 @@ func (s *Store) readMode() string {
 	switch {
 	case s.unwritable == nil:
 		return "mode=rw"
-	case exists(s.path + "-wal"):
-		return "mode=ro"
+	case !exists(s.path + "-wal"):
+		return "mode=ro&immutable=1"
+	case !exists(s.path + "-shm"):
+		// A copy with its log but not the log's index, which SQLite keeps in memory only for a sole user.
+		return "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
 	}
-	return "mode=ro&immutable=1"
+	return "mode=ro"
 }
 
 func connect(path, options string) *sql.DB {

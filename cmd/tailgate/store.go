@@ -39,6 +39,14 @@ func (a *app) completeParticipant(cmd *cobra.Command, _ []string, _ string) (ids
 	return ids, cobra.ShellCompDirectiveNoFileComp
 }
 
+// completeFirstParticipant is for a command whose later arguments are not IDs.
+func (a *app) completeFirstParticipant(cmd *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return a.completeParticipant(cmd, args, typed)
+}
+
 // oneLine keeps stored text from breaking a table or sending codes to the terminal.
 func oneLine(text string) string {
 	if strings.ContainsFunc(text, unicode.IsControl) {

@@ -1,0 +1,93 @@
+package data
+
+import (
+	"context"
+	"slices"
+	"testing"
+	"time"
+)
+
+func waitFor(t *testing.T, what string, happened func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("still waiting for %s", what)
+		}
+	}
+}
+
+// fillDisk has SQLite refuse to grow the file, with the error that a full disk gives.
+func fillDisk(s *Store) (free func()) {
+	must(s.writer.Exec(`PRAGMA max_page_count = 1`))
+	return func() { must(s.writer.Exec(`PRAGMA max_page_count = 1000000`)) }
+}
+
+func TestAFullDiskCostsNoTick(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	r := start(t, s, "p1")
+	free := fillDisk(s)
+	a, ticks := phase("train", RoleTrain, 8)
+	r.BeginAttempt(a)
+	feed(r, ticks[:400])
+	waitFor(t, "the fault", func() bool { return r.Fault() != nil })
+	wantError(t, r.Fault(), "the disk is full")
+	feed(r, ticks[400:])
+	r.EndAttempt(StatusComplete, Timing{})
+	if r.Saved() {
+		t.Error("saved to a full disk")
+	}
+	free()
+	waitFor(t, "the recovery", func() bool { return r.Fault() == nil && r.Saved() })
+	succeed(t, r.Close(ctx))
+
+	attempts, events := must(s.Session(ctx, "p1")).Attempts, must(s.Events(ctx, "p1"))
+	if len(attempts) != 1 || attempts[0].Ticks != len(ticks) || !slices.Equal(must(s.Ticks(ctx, attempts[0].ID)), ticks) || must(s.CheckFile(ctx)) != nil {
+		t.Errorf("got %+v", attempts)
+	}
+	if len(events) != 2 || events[0].Kind != EventWriteFailure || events[1].Kind != EventWriteRecovered {
+		t.Errorf("got %+v", events)
+	}
+}
+
+func TestGivingUpOnAFullDiskSaysWhatIsLost(t *testing.T) {
+	s := newStore(t)
+	r := start(t, s, "p1")
+	fillDisk(s)
+	a, ticks := phase("train", RoleTrain, 8)
+	r.BeginAttempt(a)
+	feed(r, ticks)
+	brief, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	wantError(t, r.Close(brief), `the last 720 ticks of "p1" were not saved`)
+}
+
+func TestAReaderDoesNotHoldUpTheRecorder(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	r := start(t, s, "p1")
+	reading := must(outsider(t, s.path).Begin())
+	must(column[int](reading, `SELECT count(*) FROM ticks`))
+	a, ticks := phase("train", RoleTrain, 60)
+	drive(r, a, ticks, StatusComplete)
+	succeed(t, r.Close(ctx))
+	if events := must(s.Events(ctx, "p1")); len(events) > 0 || must(column[int](reading, `SELECT count(*) FROM ticks`))[0] != 0 || len(must(s.Ticks(ctx, 1))) != len(ticks) {
+		t.Errorf("got events %+v", events)
+	}
+	succeed(t, reading.Rollback())
+}
+
+func TestAnotherWriterCostsNoTick(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	r := start(t, s, "p1")
+	other := outsider(t, s.path)
+	must(other.Exec(`BEGIN IMMEDIATE`))
+	a, ticks := phase("train", RoleTrain, 2)
+	drive(r, a, ticks, StatusComplete)
+	waitFor(t, "the fault", func() bool { return r.Fault() != nil })
+	wantError(t, r.Fault(), "another program keeps")
+	must(closing(t, must(Open(ctx, s.path))).Sessions(ctx))
+	must(other.Exec(`COMMIT`))
+	succeed(t, r.Close(ctx))
+	if !slices.Equal(must(s.Ticks(ctx, 1)), ticks) {
+		t.Error("the ticks changed")
+	}
+}
