@@ -53,7 +53,7 @@ var explanations = map[string]string{
 	"view.screen_width_cm": "With both set, the field of view is the one that the picture really fills. 0 keeps the camera's own.",
 
 	"force":          "The wheel's force feedback.",
-	"force.strength": "From 0 (none) to 1.",
+	"force.strength": "From 0 (none) to 1 (the designed feel).",
 
 	"model":                 `How models are fitted. 0, "", [] and false leave each model its own default.`,
 	"model.horizon":         "Stages planned ahead.",

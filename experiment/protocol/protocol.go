@@ -3,7 +3,10 @@
 package protocol
 
 import (
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"tailgate/experiment/snapshot"
 	"tailgate/irl"
@@ -150,4 +153,26 @@ func (s Settings) Script(phase Phase) sim.Script {
 		return script
 	}
 	return s.Task.DrawScript(uint64(phase.Seed), maneuversIn(s.Task, phase.DurationS))
+}
+
+// Snapshot returns the view as the renderer takes it.
+func (v View) Snapshot() snapshot.View {
+	view := snapshot.View{Camera: v.Camera, BrakeLights: v.BrakeLights, Speedometer: v.Speedometer, GapDisplay: v.GapDisplay}
+	if v.ScreenWidthCm > 0 {
+		view.HorizontalFOVRad = 2 * math.Atan(v.ScreenWidthCm/2/v.ViewingDistanceCm)
+	}
+	return view
+}
+
+// Value is the number stored for a choice: the choice itself if all of them are numbers, and otherwise its place from 1.
+func (q Question) Value(choice int) float64 {
+	numbers := make([]float64, len(q.Choices))
+	for i, text := range q.Choices {
+		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			return float64(choice + 1)
+		}
+		numbers[i] = number
+	}
+	return numbers[choice]
 }

@@ -251,3 +251,18 @@ func FuzzAcceptedProtocolsReadBackTheSame(f *testing.F) {
 		}
 	})
 }
+
+func TestTheManualsExamplesAreValid(t *testing.T) {
+	page, err := os.ReadFile("../../docs/protocols.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	examples := strings.Split(string(page), "```toml\n")[1:]
+	for _, example := range examples {
+		text, _, _ := strings.Cut(example, "```")
+		parsed(t, text)
+	}
+	if len(examples) == 0 {
+		t.Error("the page has no examples")
+	}
+}

@@ -25,8 +25,10 @@ type Text struct {
 	Stalled          string `json:"stalled"`
 	UnpluggedTitle   string `json:"unplugged_title"`
 	Unplugged        string `json:"unplugged"`
-	PedalsTitle      string `json:"pedals_title"`
-	Pedals           string `json:"pedals"`
+	CheckTitle       string `json:"check_title"`
+	CheckThrottle    string `json:"check_throttle"`
+	CheckBrake       string `json:"check_brake"`
+	CheckSteering    string `json:"check_steering"`
 	SaveFailedTitle  string `json:"save_failed_title"`
 	SaveFailed       string `json:"save_failed"`
 	EndTitle         string `json:"end_title"`
