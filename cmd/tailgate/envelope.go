@@ -71,7 +71,7 @@ x L x H, and a file of %s.`, singlestep.MaxOutcomes, singlestep.MaxProducts, sin
 	}
 	flags := cmd.Flags()
 	flags.Float64Var(&f.tolerances.Gradient, "tolerance", singlestep.DefaultTolerance, "the `ERROR` allowed in each gradient; raise it for rounded or noisy data")
-	flags.Float64Var(&f.tolerances.Cost, "cost-tolerance", singlestep.DefaultTolerance, "the `MARGIN` added to each halfspace; twice the error in a cost keeps the guarantee")
+	flags.Float64Var(&f.tolerances.Cost, "cost-tolerance", 0, "the `MARGIN` added to each halfspace, if costs are noisier or cleaner than gradients (default: the tolerance)")
 	flags.StringVarP(&f.page, "output", "o", "", "write the figures to `FILE.html`")
 	flags.StringVar(&f.example, "example", "", "run the paper's linear-quadratic example `NAME`: known-cost or unknown-cost")
 	flags.Uint64Var(&f.seed, "seed", 1, "draw the example from seed `N`")
@@ -91,7 +91,7 @@ func (f envelopeFlags) check(cmd *cobra.Command, args []string) error {
 		return errors.New("give either a file of demonstrations or --example known-cost or --example unknown-cost")
 	case f.example != "" && !known:
 		return fmt.Errorf("there is no example %q; use known-cost or unknown-cost", f.example)
-	case !usable(f.tolerances.Gradient) || !usable(f.tolerances.Cost):
+	case !usable(f.tolerances.Gradient) || cmd.Flags().Changed("cost-tolerance") && !usable(f.tolerances.Cost):
 		return errors.New("--tolerance and --cost-tolerance must be positive and finite")
 	case cmd.Flags().Changed("demos") && f.demos < 1:
 		return errors.New("--demos must be at least 1")

@@ -115,6 +115,9 @@ func (s *Summary) closingIn(stages []singlestep.Stage) figure.Figure {
 		f.HowToRead = "The triangle holds every probability vector: a corner is certainty of its outcome, and grid lines are 0.2 apart. " +
 			"Each demonstration can cut a piece off the inferred envelope. The larger what remains, the more risk-averse the expert may be."
 	}
+	if s.Outcomes > 3 && len(s.Vertices) > 0 {
+		f.HowToRead += " Differences among the outcomes that share the top corner are not shown."
+	}
 	if s.RankOne != nil {
 		f.HowToRead += " All panels use the weights fitted to the whole set of demonstrations."
 	}

@@ -111,11 +111,15 @@ func (s *Summary) rangeTable() figure.Table {
 
 func (s *Summary) vertexTable() figure.Table {
 	t := figure.Table{Caption: counted(len(s.Vertices), "vertex", "vertices"), Header: names(s.Outcomes, outcomeName)}
-	if len(s.Vertices) > listedRows {
-		t.Caption = fmt.Sprintf("The first %d of %s (--json gives all)", listedRows, t.Caption)
-	}
-	for _, vertex := range s.Vertices[:min(listedRows, len(s.Vertices))] {
+	for _, vertex := range s.Vertices {
 		t.Rows = append(t.Rows, names(len(vertex), func(j int) string { return decimal(vertex[j]) }))
+	}
+	slices.SortFunc(t.Rows, slices.Compare)
+	if t.Rows = slices.CompactFunc(t.Rows, slices.Equal); len(t.Rows) < len(s.Vertices) {
+		t.Caption += fmt.Sprintf(", or %d at four decimals", len(t.Rows))
+	}
+	if len(t.Rows) > listedRows {
+		t.Caption, t.Rows = fmt.Sprintf("%s; the first %d (--json gives all)", t.Caption, listedRows), t.Rows[:listedRows]
 	}
 	return t
 }
@@ -160,7 +164,7 @@ func (s *Summary) actionTable() figure.Table {
 		}
 		share := "-"
 		if nothing := s.Example.ActionErrors[0].Error; nothing > 0 {
-			share = fmt.Sprintf("%.2f %%", 100*e.Error/nothing)
+			share = fmt.Sprintf("%.3g %%", 100*e.Error/nothing)
 		}
 		t.Rows = append(t.Rows, []string{strconv.Itoa(e.Demos), fmt.Sprintf("%.2e", e.Error), share})
 	}

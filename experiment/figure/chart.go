@@ -130,6 +130,7 @@ func (c *Chart) SVG(width vg.Length, description string) string {
 	area.Max.Y -= headHeight
 	if c.logY {
 		roundToDecades(&p.Y)
+		drawLabelApart(&p.Y, area)
 	}
 	if c.EqualScales {
 		equaliseScales(&p, area)
@@ -175,6 +176,14 @@ func roundToDecades(axis *plot.Axis) {
 	}
 	axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
 	axis.Max = max(10*axis.Min, math.Pow(10, math.Ceil(math.Log10(axis.Max))))
+}
+
+// drawLabelApart keeps gonum from making room for a logarithmic axis's label as if it stood near the top, which squashes the data.
+func drawLabelApart(axis *plot.Axis, area draw.Canvas) {
+	style := axis.Label.TextStyle
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	area.FillText(style, vg.Point{X: area.Min.X, Y: area.Center().Y + legendRow}, axis.Label.Text)
+	axis.Label.Text = " "
 }
 
 func equaliseScales(p *plot.Plot, area draw.Canvas) {

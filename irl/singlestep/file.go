@@ -37,6 +37,9 @@ func (f File) Problem() (Problem, error) {
 	if err != nil {
 		return p, err
 	}
+	if err := validateControls(len(lower)); err != nil {
+		return p, err
+	}
 	controls := axis{len(lower), perControl}
 	if p.Lower, err = appendNumbers(nil, "lower", f.Lower, controls); err != nil {
 		return p, err

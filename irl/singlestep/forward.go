@@ -262,9 +262,3 @@ func (s *search) learnCurvature(from, to Action, worstCase []float64) {
 	s.curvature.SymRankOne(s.curvature, 1/met, mat.NewVecDense(n, change))
 	s.curvature.SymRankOne(s.curvature, -1/modelled, mat.NewVecDense(n, expected))
 }
-
-func multiply(a mat.Matrix, x []float64) []float64 {
-	var product mat.VecDense
-	product.MulVec(a, mat.NewVecDense(len(x), x))
-	return product.RawVector().Data
-}

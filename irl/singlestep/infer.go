@@ -36,56 +36,61 @@ type Result struct {
 // Infer prunes with the demonstrations in order. With several features it also recovers the weights, in the paper's way and
 // by the rank-one fit, and prunes again with the cost that the latter gives. The same input gives the same result.
 func Infer(ctx context.Context, problem Problem, tolerances Tolerances) (*Result, error) {
-	pruner, leftOut, err := prune(ctx, problem, tolerances, nil)
+	cost, err := settleCost(ctx, problem, tolerances)
+	if err != nil {
+		return nil, err
+	}
+	pruner, leftOut, err := prune(ctx, problem, tolerances, cost.refused, nil)
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{
-		Outcomes: problem.Outcomes, Demos: len(problem.Demos), Weights: []float64{1}, Unexplained: leftOut, Warnings: []string{},
+		Outcomes: problem.Outcomes, Demos: len(problem.Demos), Weights: cost.weights, RankOne: cost.fit, Unexplained: leftOut, Warnings: []string{},
 		Tolerance: pruner.tolerances.Gradient, CostTolerance: pruner.tolerances.Cost, Guarantee: pruner.tolerances.guarantee(),
 	}
 	if r.Halfspaces, err = pruner.Halfspaces(ctx); err != nil {
 		return nil, err
 	}
 	if problem.Features > 1 {
-		if err := r.recoverWeights(ctx, problem, pruner); err != nil {
+		r.Paper = pruner.recoverFromVertices()
+		r.Guarantee += " The weights and vertices come from a fit and carry no guarantee."
+		if pruner, leftOut, err = prune(ctx, cost.known, tolerances, r.Unexplained, nil); err != nil {
 			return nil, err
 		}
-		problem = problem.withWeights(r.Weights)
-		if pruner, leftOut, err = prune(ctx, problem, tolerances, nil); err != nil {
-			return nil, err
-		}
-		r.UnexplainedByWeights = slices.DeleteFunc(slices.Clone(leftOut), func(u Unexplained) bool {
-			return slices.ContainsFunc(r.Unexplained, func(earlier Unexplained) bool { return earlier.Index == u.Index })
-		})
+		r.UnexplainedByWeights = slices.DeleteFunc(slices.Clone(leftOut), func(u Unexplained) bool { return slices.Contains(r.Unexplained, u) })
 	}
 	stage := pruner.stage()
 	r.Vertices, r.Ranges = stage.Vertices, stage.Ranges
-	if r.Suggestion, err = suggestTolerance(ctx, problem, tolerances, leftOut); err != nil {
+	if r.Suggestion, err = suggestTolerance(ctx, cost.known, tolerances, leftOut); err != nil {
 		return nil, err
 	}
-	r.warn(problem)
+	if r.Suggestion != nil {
+		r.Guarantee += " With so many demonstrations unexplained, the data are probably not that accurate, and the envelope may be too small."
+	}
+	r.warn(cost.known)
 	return r, nil
 }
 
-func prune(ctx context.Context, problem Problem, tolerances Tolerances, watch func(*Pruner)) (*Pruner, []Unexplained, error) {
-	if err := problem.validateWithDemos(); err != nil {
-		return nil, nil, err
-	}
-	pruner, err := NewPruner(problem.Setting, tolerances)
-	if err != nil {
-		return nil, nil, err
-	}
-	leftOut, err := pruner.addAll(ctx, problem.Demos, watch)
-	return pruner, leftOut, err
+// settledCost is a problem's cost, as given or as fitted.
+type settledCost struct {
+	weights []float64
+	fit     *RankOneFit
+	// known is the problem under the weights, and refused has the demonstrations that grossly contradict them.
+	known   Problem
+	refused []Unexplained
 }
 
-func (r *Result) recoverWeights(ctx context.Context, problem Problem, products *Pruner) error {
-	r.Paper = products.recoverFromVertices()
-	weights, fit, err := fitRankOne(ctx, problem, r.Unexplained, r.Paper.Weights)
-	r.Weights, r.RankOne = weights, &fit
-	r.Guarantee += " The weights and vertices come from a fit and carry no guarantee."
-	return err
+func settleCost(ctx context.Context, problem Problem, tolerances Tolerances) (settledCost, error) {
+	if err := problem.validateWithDemos(); err != nil || problem.Features == 1 {
+		return settledCost{weights: []float64{1}, known: problem}, err
+	}
+	weights, fit, err := fitRankOne(ctx, problem)
+	if err != nil {
+		return settledCost{}, err
+	}
+	cost := settledCost{weights: weights, fit: &fit, known: problem.withWeights(weights)}
+	cost.refused, err = grossOutliers(cost.known, tolerances, fit)
+	return cost, err
 }
 
 func (r *Result) warn(known Problem) {
@@ -124,7 +129,7 @@ func (p *Pruner) stage() Stage {
 // in rising order. A count of 0 gives the whole simplex. The problem must be the one that the result came from.
 func (r *Result) Stages(ctx context.Context, problem Problem, counts []int) ([]Stage, error) {
 	var stages []Stage
-	_, _, err := prune(ctx, problem.withWeights(r.Weights), Tolerances{r.Tolerance, r.CostTolerance}, func(p *Pruner) {
+	_, _, err := prune(ctx, problem.withWeights(r.Weights), Tolerances{r.Tolerance, r.CostTolerance}, r.Unexplained, func(p *Pruner) {
 		if slices.Contains(counts, p.added) {
 			stages = append(stages, p.stage())
 		}
@@ -133,17 +138,12 @@ func (r *Result) Stages(ctx context.Context, problem Problem, counts []int) ([]S
 }
 
 // Fit is the quick part of [Infer] that prediction needs: the weights of the rank-one fit, and the envelope under them.
-// It builds no product polytope, so the fit has only its own test to leave demonstrations out by.
+// It builds no product polytope.
 func Fit(ctx context.Context, problem Problem, tolerances Tolerances) (envelope *Pruner, weights []float64, err error) {
-	if err := problem.validateWithDemos(); err != nil {
+	cost, err := settleCost(ctx, problem, tolerances)
+	if err != nil {
 		return nil, nil, err
 	}
-	weights = []float64{1}
-	if problem.Features > 1 {
-		if weights, _, err = fitRankOne(ctx, problem, nil, nil); err != nil {
-			return nil, nil, err
-		}
-	}
-	envelope, _, err = prune(ctx, problem.withWeights(weights), tolerances, nil)
-	return envelope, weights, err
+	envelope, _, err = prune(ctx, cost.known, tolerances, cost.refused, nil)
+	return envelope, cost.weights, err
 }

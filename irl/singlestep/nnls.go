@@ -125,18 +125,9 @@ func (f *nonNegativeFit) refit(columns [][]float64) {
 	}
 }
 
-// shortestMix finds the probability vector whose mix of the vectors is shortest. With a 1 appended to each vector,
-// as the caller must, the non-negative fit is a multiple of it.
+// shortestMix finds the probability vector whose mix of some vectors is shortest. Each column is one of those vectors
+// with a 1 appended, which makes the non-negative fit a multiple of the answer.
 func shortestMix(columns [][]float64) (probabilities []float64, fit nonNegativeFit) {
 	fit = fitNonNegative(columns)
 	return normalised(fit.coefficients), fit
-}
-
-// normalised returns v scaled to sum to one.
-func normalised(v []float64) []float64 {
-	sum, shares := floats.Sum(v), make([]float64, len(v))
-	for i := range v {
-		shares[i] = v[i] / sum
-	}
-	return shares
 }

@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"tailgate/sim"
 )
 
@@ -78,9 +80,16 @@ func (p Problem) validateWithDemos() error {
 	return err
 }
 
+func validateControls(count int) error {
+	if count < 1 || count > MaxControls {
+		return refuse("lower", "there are %d controls; the limit is 1 to %d", count, MaxControls)
+	}
+	return nil
+}
+
 func validateBounds(lower, upper []float64) error {
-	if len(lower) < 1 || len(lower) > MaxControls {
-		return refuse("lower", "there are %d controls; the limit is 1 to %d", len(lower), MaxControls)
+	if err := validateControls(len(lower)); err != nil {
+		return err
 	}
 	if err := validateNumbers("lower", lower, len(lower), perControl); err != nil {
 		return err
@@ -158,4 +167,29 @@ func (d Demo) slopes(i int) []float64 {
 		slopes[k] = row[i]
 	}
 	return slopes
+}
+
+// withWeights returns the known-cost problem that the weights make of this one.
+func (p Problem) withWeights(weights []float64) Problem {
+	known := Problem{Setting: p.Setting, Demos: make([]Demo, len(p.Demos))}
+	known.Features = 1
+	for i, d := range p.Demos {
+		known.Demos[i] = d.withWeights(weights)
+	}
+	return known
+}
+
+func (d Demo) withWeights(weights []float64) Demo {
+	known := Demo{Control: d.Control}
+	for k := 0; k < len(d.Cost); k += len(weights) {
+		known.Cost = append(known.Cost, floats.Dot(weights, d.Cost[k:k+len(weights)]))
+		known.Gradient = append(known.Gradient, mix(weights, d.Gradient[k:k+len(weights)]))
+	}
+	// Rounding can carry a mean of numbers at the limit past it.
+	for _, row := range append([][]float64{known.Cost}, known.Gradient...) {
+		for i := range row {
+			row[i] = max(-maxMagnitude, min(maxMagnitude, row[i]))
+		}
+	}
+	return known
 }

@@ -21,11 +21,12 @@ const maxVertices = 200_000
 // ErrTooManyVertices is returned in place of a list of vertices that would be too long to hold.
 var ErrTooManyVertices = fmt.Errorf("the envelope has more than %d vertices", maxVertices)
 
-// Tolerances allow for rounding and noise. Both are absolute, and zero means [DefaultTolerance].
+// Tolerances allow for rounding and noise. Both are absolute.
 type Tolerances struct {
-	// Gradient is how far each stationarity equation may be from holding.
+	// Gradient is how far each stationarity equation may be from holding. Zero means [DefaultTolerance].
 	Gradient float64
-	// Cost is added to each halfspace's offset.
+	// Cost is added to each halfspace's offset. Zero means the same as Gradient: where an expert has made all outcomes
+	// cost alike, the normal is pure noise, and only this margin keeps it from slicing through the envelope.
 	Cost float64
 }
 
@@ -61,9 +62,11 @@ func NewPruner(setting Setting, tolerances Tolerances) (*Pruner, error) {
 	if err := setting.validate(0); err != nil {
 		return nil, err
 	}
-	for _, tolerance := range []*float64{&tolerances.Gradient, &tolerances.Cost} {
-		if *tolerance = cmp.Or(*tolerance, DefaultTolerance); !(*tolerance > 0 && *tolerance <= maxMagnitude) {
-			return nil, refuse("tolerance", "%g cannot be used; give a positive, finite number", *tolerance)
+	tolerances.Gradient = cmp.Or(tolerances.Gradient, DefaultTolerance)
+	tolerances.Cost = cmp.Or(tolerances.Cost, tolerances.Gradient)
+	for _, tolerance := range []float64{tolerances.Gradient, tolerances.Cost} {
+		if !(tolerance > 0 && tolerance <= maxMagnitude) {
+			return nil, refuse("tolerance", "%g cannot be used; give a positive number up to %g", tolerance, maxMagnitude)
 		}
 	}
 	return &Pruner{setting: setting, tolerances: tolerances, envelope: polytope.Simplex(setting.products())}, nil
@@ -115,23 +118,33 @@ func (s Setting) stationarity(d Demo, tolerance float64) []polytope.Halfspace {
 	return rows
 }
 
-// addAll adds the demonstrations in order, and returns those left out. It calls watch, if not nil, before the first and after each.
-func (p *Pruner) addAll(ctx context.Context, demos []Demo, watch func(*Pruner)) ([]Unexplained, error) {
-	leftOut := []Unexplained{}
+// prune adds a problem's demonstrations in order, but for those refused already, and returns all that were left out.
+// It calls watch, if not nil, before the first and after each.
+func prune(ctx context.Context, problem Problem, tolerances Tolerances, refused []Unexplained, watch func(*Pruner)) (*Pruner, []Unexplained, error) {
+	p, err := NewPruner(problem.Setting, tolerances)
+	if err != nil {
+		return nil, nil, err
+	}
 	if watch == nil {
 		watch = func(*Pruner) {}
 	}
 	watch(p)
-	for _, d := range demos {
-		err := cmp.Or(ctx.Err(), p.Add(d))
+	leftOut := []Unexplained{}
+	for i, d := range problem.Demos {
+		if len(refused) > 0 && refused[0].Index == i {
+			err, refused = &refused[0], refused[1:]
+			p.added++
+		} else {
+			err = cmp.Or(ctx.Err(), p.Add(d))
+		}
 		if unexplained, ok := errors.AsType[*Unexplained](err); ok {
 			leftOut = append(leftOut, *unexplained)
 		} else if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		watch(p)
 	}
-	return leftOut, nil
+	return p, leftOut, nil
 }
 
 // Halfspaces returns the envelope's faces beside those of the simplex. None of them is redundant.

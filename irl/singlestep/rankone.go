@@ -11,12 +11,15 @@ import (
 
 const (
 	maxFitRounds = 200
+	maxRestarts  = 6
 	// exactResidual is a root mean square residual so small that another start could not improve on it.
 	exactResidual = 1e-7
 	// settledWithin is the change of weights at which the fit stops.
 	settledWithin = 1e-11
-	// outlierResidual is how many times the median a demonstration's residual may be before the fit is repeated without it.
+	// A residual beyond trimmedResidual times the median is set aside while outliers are sought, and one beyond outlierResidual times for good.
+	trimmedResidual = 3
 	outlierResidual = 30
+	trimRounds      = 6
 	// determinedWithin is the largest standard error at which weights count as determined.
 	determinedWithin = 0.02
 )
@@ -30,15 +33,8 @@ type RankOneFit struct {
 	Converged bool `json:"converged"`
 	// Determined is false if other weights fit about as well, as with too few unsaturated controls or two features alike.
 	Determined bool `json:"determined"`
-	// Outliers lists the demonstrations that the product polytope explains but the fit had to leave out.
+	// Outliers lists the demonstrations that fit far worse than the rest, and were left out of the fit.
 	Outliers []int `json:"outliers"`
-}
-
-// equations are one demonstration's gradients in its unsaturated controls.
-type equations struct {
-	index int
-	// slopes is indexed by outcome and feature, then by unsaturated control.
-	slopes [][]float64
 }
 
 // weightFit is the state of the fit at one weight vector.
@@ -47,10 +43,8 @@ type weightFit struct {
 	// squares has each demonstration's squared residual at its best probabilities.
 	squares []float64
 	// residual and jacobian, one column a feature, linearise all equations with the probabilities projected out.
-	residual []float64
-	jacobian [][]float64
-	// spare counts the equations left once the probabilities have been fitted.
-	spare     int
+	residual  []float64
+	jacobian  [][]float64
 	converged bool
 }
 
@@ -58,10 +52,10 @@ func (f weightFit) rms() float64 { return math.Sqrt(floats.Sum(f.squares) / floa
 
 // fitRankOne minimises the squared stationarity residual by variable projection: the probabilities are solved for
 // exactly at each weight vector, and the weights take damped Gauss-Newton steps on the simplex.
-// That ends where alternating least squares would, in far fewer rounds. A hint, if not nil, is one more start.
-func fitRankOne(ctx context.Context, problem Problem, leftOut []Unexplained, hint []float64) ([]float64, RankOneFit, error) {
+// That ends where alternating least squares would, in far fewer rounds.
+func fitRankOne(ctx context.Context, problem Problem) ([]float64, RankOneFit, error) {
 	equal := normalised(slices.Repeat([]float64{1}, problem.Features))
-	all, scales := unsaturatedEquations(problem, leftOut)
+	all, scales := unsaturatedEquations(problem)
 	report := RankOneFit{Converged: true, Outliers: []int{}}
 	// A feature that no control changes would fit perfectly with all the weight, and explain nothing.
 	var live []int
@@ -74,122 +68,59 @@ func fitRankOne(ctx context.Context, problem Problem, leftOut []Unexplained, hin
 		return equal, report, nil
 	}
 	all = rescale(all, scales, live)
-	best := descendFromStarts(ctx, all, fitStarts(hint, scales, live))
-	for range 5 {
-		limit := outlierResidual * max(exactResidual, typicalResidual(best.squares))
-		var kept []equations
-		for i, e := range all {
-			if best.squares[i] > limit*limit {
-				report.Outliers = append(report.Outliers, e.index)
-			} else {
-				kept = append(kept, e)
-			}
-		}
-		if len(kept) == len(all) {
-			break
-		}
-		all, best = kept, descend(ctx, kept, best.weights)
-	}
-	slices.Sort(report.Outliers)
+	best, outliers := withoutOutliers(ctx, all, descendFromStarts(ctx, all, len(live)))
+	report.Outliers = append(report.Outliers, outliers...)
 	weights := make([]float64, problem.Features)
 	for k, h := range live {
 		weights[h] = best.weights[k] / scales[h]
 	}
 	report.Residual, report.Converged = best.rms(), best.converged
-	report.Determined = len(live) == problem.Features && best.standardError() <= determinedWithin
+	report.Determined = len(live) == problem.Features && standardError(all, outliers, best.weights) <= determinedWithin
 	return normalised(weights), report, ctx.Err()
 }
 
-// typicalResidual is the median among demonstrations that have one. Those with too few equations fit any weights exactly.
-func typicalResidual(squares []float64) float64 {
-	return math.Sqrt(median(slices.DeleteFunc(slices.Clone(squares), func(square float64) bool { return square < 1e-26 })))
-}
-
-// unsaturatedEquations also returns each feature's share of the gradients' size.
-func unsaturatedEquations(problem Problem, leftOut []Unexplained) (all []equations, scales []float64) {
-	scales = make([]float64, problem.Features)
-	for index, d := range problem.Demos {
-		if len(leftOut) > 0 && leftOut[0].Index == index {
-			leftOut = leftOut[1:]
-			continue
-		}
-		e := equations{index, make([][]float64, len(d.Gradient))}
-		for i := range d.Control {
-			if down, up := problem.room(d, i); down && up {
-				for k, row := range d.Gradient {
-					e.slopes[k] = append(e.slopes[k], row[i])
-				}
-			}
-		}
-		if e.scaleToUnitNorm() {
-			for k, row := range e.slopes {
-				scales[k%problem.Features] += floats.Norm(row, 2)
-			}
-			all = append(all, e)
-		}
-	}
-	for h, scale := range scales {
-		if scale < 1e-100 {
-			scales[h] = 0
-		}
-	}
-	return all, scales
-}
-
-func (e equations) scaleToUnitNorm() bool {
-	norm := floats.Norm(slices.Concat(e.slopes...), 2)
-	if norm < 1e-300 {
-		return false
-	}
-	for _, row := range e.slopes {
-		floats.Scale(1/norm, row)
-	}
-	return true
-}
-
-// rescale keeps the live features and brings them to one size. Otherwise the fit could lower its residual
-// just by moving weight to a feature measured in small units.
-func rescale(all []equations, scales []float64, live []int) []equations {
-	for i, e := range all {
-		var slopes [][]float64
-		for outcome := range slices.Chunk(e.slopes, len(scales)) {
-			for _, h := range live {
-				floats.Scale(1/scales[h], outcome[h])
-				slopes = append(slopes, outcome[h])
-			}
-		}
-		all[i].slopes = slopes
-		all[i].scaleToUnitNorm()
-	}
-	return all
-}
-
-// fitStarts gives equal weights, the hint, and weights that favour each feature in turn.
-func fitStarts(hint, scales []float64, live []int) [][]float64 {
-	ones := slices.Repeat([]float64{1}, len(live))
-	starts := [][]float64{normalised(ones)}
-	if hint != nil {
-		hinted := make([]float64, len(live))
-		for k, h := range live {
-			hinted[k] = (hint[h] + 1e-9) * scales[h]
-		}
-		starts = append(starts, normalised(hinted))
-	}
-	for k := range min(len(live), 6) {
-		favoured := slices.Clone(ones)
-		favoured[k] = 3 * float64(len(live))
-		starts = append(starts, normalised(favoured))
-	}
-	return starts
-}
-
-func descendFromStarts(ctx context.Context, all []equations, starts [][]float64) weightFit {
-	best := descend(ctx, all, starts[0])
-	for _, start := range starts[1:] {
-		if best.rms() <= exactResidual {
+// withoutOutliers repeats the fit on the demonstrations that it suits best until gross errors no longer pull at it,
+// and then once more on all but those errors, whose indices it returns.
+func withoutOutliers(ctx context.Context, all []equations, fit weightFit) (weightFit, []int) {
+	var outliers []int
+	for round := 1; round <= trimRounds; round++ {
+		squares := linearise(all, fit.weights).squares
+		// Demonstrations with too few equations fit any weights exactly, and say nothing of the noise.
+		telling := slices.DeleteFunc(slices.Clone(squares), func(square float64) bool { return square < 1e-26 })
+		if len(telling) < 3*len(fit.weights) {
 			break
 		}
-		if other := descend(ctx, all, start); other.rms() < best.rms() {
+		limit := max(exactResidual, math.Sqrt(median(telling)))
+		if round < trimRounds {
+			limit *= trimmedResidual
+		} else {
+			limit *= outlierResidual
+		}
+		var kept []equations
+		outliers = nil
+		for i, e := range all {
+			if squares[i] > limit*limit {
+				outliers = append(outliers, e.index)
+			} else {
+				kept = append(kept, e)
+			}
+		}
+		if round == 1 && len(outliers) == 0 {
+			break
+		}
+		fit = descend(ctx, kept, fit.weights)
+	}
+	return fit, outliers
+}
+
+// descendFromStarts starts from equal weights and, unless that fits exactly, from weights that favour one feature after another.
+func descendFromStarts(ctx context.Context, all []equations, features int) weightFit {
+	ones := slices.Repeat([]float64{1}, features)
+	best := descend(ctx, all, normalised(ones))
+	for h := 0; h < min(features, maxRestarts) && best.rms() > exactResidual; h++ {
+		favoured := slices.Clone(ones)
+		favoured[h] = 3 * float64(features)
+		if other := descend(ctx, all, normalised(favoured)); other.rms() < best.rms() {
 			best = other
 		}
 	}
@@ -212,28 +143,26 @@ func descend(ctx context.Context, all []equations, start []float64) weightFit {
 }
 
 func linearise(all []equations, weights []float64) weightFit {
-	features := len(weights)
-	fit := weightFit{weights: weights, jacobian: make([][]float64, features)}
+	fit := weightFit{weights: weights, jacobian: make([][]float64, len(weights))}
 	for _, e := range all {
-		controls := len(e.slopes[0])
-		var columns [][]float64
-		for outcome := range slices.Chunk(e.slopes, features) {
-			columns = append(columns, append(mix(weights, outcome), 1))
-		}
-		_, inner := shortestMix(columns)
-		fit.squares = append(fit.squares, floats.Dot(inner.residual, inner.residual))
-		fit.residual = append(fit.residual, inner.residual...)
-		fit.spare += controls + 1 - len(inner.used)
-		for h := range features {
-			change := make([]float64, controls+1)
-			for j, probability := range inner.coefficients {
-				floats.AddScaled(change[:controls], -probability, e.slopes[j*features+h])
-			}
-			inner.span.reject(change)
-			fit.jacobian[h] = append(fit.jacobian[h], change...)
-		}
+		_, inner := shortestMix(e.byOutcome(weights))
+		fit.add(e, inner)
 	}
 	return fit
+}
+
+// add appends a demonstration's equations, less whatever a change of probabilities within the inner fit's span could absorb.
+func (f *weightFit) add(e equations, inner nonNegativeFit) {
+	f.squares = append(f.squares, floats.Dot(inner.residual, inner.residual))
+	f.residual = append(f.residual, inner.residual...)
+	for h := range f.weights {
+		change := make([]float64, len(inner.residual))
+		for j, probability := range inner.coefficients {
+			floats.AddScaled(change[:len(change)-1], -probability, e.slopes[j*len(f.weights)+h])
+		}
+		inner.span.reject(change)
+		f.jacobian[h] = append(f.jacobian[h], change...)
+	}
 }
 
 // step returns the weights c on the simplex that minimise |residual + jacobian (c - weights)|² / demonstrations + damping² |c - weights|².
@@ -258,13 +187,32 @@ func (f weightFit) step(damping float64) []float64 {
 }
 
 // standardError is that of the worst-determined direction in the weights, taking the residual for noise.
-func (f weightFit) standardError() float64 {
-	free := len(f.weights) - 1
+// It gives no credit for a repeated demonstration, nor for a probability held at zero, which binds from one side only.
+func standardError(all []equations, outliers []int, weights []float64) float64 {
+	free := len(weights) - 1
 	if free == 0 {
 		return 0
 	}
+	f := weightFit{weights: weights, jacobian: make([][]float64, len(weights))}
+	spare, seen := 0, map[float64]bool{}
+	for _, e := range all {
+		fingerprint := e.fingerprint()
+		if seen[fingerprint] || slices.Contains(outliers, e.index) {
+			continue
+		}
+		seen[fingerprint] = true
+		columns := e.byOutcome(weights)
+		_, inner := shortestMix(columns)
+		for j, column := range columns {
+			if !slices.Contains(inner.used, j) {
+				inner.span.add(column)
+			}
+		}
+		spare += len(inner.residual) - len(inner.span.q)
+		f.add(e, inner)
+	}
 	// With no equation to spare, several separate weight vectors can fit exactly.
-	if f.spare <= free {
+	if spare <= free {
 		return math.Inf(1)
 	}
 	tangent := mat.NewDense(len(f.residual), free, nil)
@@ -275,34 +223,6 @@ func (f weightFit) standardError() float64 {
 	if !svd.Factorize(tangent, mat.SVDNone) {
 		return math.Inf(1)
 	}
-	noise := max(exactResidual, floats.Norm(f.residual, 2)/math.Sqrt(float64(f.spare-free)))
+	noise := max(exactResidual, floats.Norm(f.residual, 2)/math.Sqrt(float64(spare-free)))
 	return noise / floats.Min(svd.Values(nil))
-}
-
-// mix returns the sum of the vectors, each times its share.
-func mix(shares []float64, vectors [][]float64) []float64 {
-	sum := make([]float64, len(vectors[0]), len(vectors[0])+1)
-	for k, share := range shares {
-		floats.AddScaled(sum, share, vectors[k])
-	}
-	return sum
-}
-
-// withWeights returns the known-cost problem that the weights make of this one.
-func (p Problem) withWeights(weights []float64) Problem {
-	known := Problem{Setting: p.Setting, Demos: make([]Demo, len(p.Demos))}
-	known.Features = 1
-	for i, d := range p.Demos {
-		known.Demos[i] = d.withWeights(weights)
-	}
-	return known
-}
-
-func (d Demo) withWeights(weights []float64) Demo {
-	known := Demo{Control: d.Control}
-	for k := 0; k < len(d.Cost); k += len(weights) {
-		known.Cost = append(known.Cost, floats.Dot(weights, d.Cost[k:k+len(weights)]))
-		known.Gradient = append(known.Gradient, mix(weights, d.Gradient[k:k+len(weights)]))
-	}
-	return known
 }

@@ -118,20 +118,3 @@ func (p *Pruner) outline(byOutcome [][]float64) Hull {
 	}
 	return polytope.Distinct(extremes)
 }
-
-// project returns each form's value at x.
-func project(forms [][]float64, x []float64) []float64 {
-	values := make([]float64, len(forms))
-	for i, form := range forms {
-		values[i] = floats.Dot(form, x)
-	}
-	return values
-}
-
-func zeros(rows, columns int) [][]float64 {
-	matrix := make([][]float64, rows)
-	for i := range matrix {
-		matrix[i] = make([]float64, columns)
-	}
-	return matrix
-}

@@ -1,0 +1,86 @@
+package singlestep
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// equations are one demonstration's gradients in its unsaturated controls.
+type equations struct {
+	index int
+	// slopes is indexed by outcome and feature, then by unsaturated control.
+	slopes [][]float64
+}
+
+// unsaturatedEquations also returns each feature's share of the gradients' size.
+func unsaturatedEquations(problem Problem) (all []equations, scales []float64) {
+	scales = make([]float64, problem.Features)
+	for index, d := range problem.Demos {
+		e := equations{index, make([][]float64, len(d.Gradient))}
+		for i := range d.Control {
+			if down, up := problem.room(d, i); down && up {
+				for k, row := range d.Gradient {
+					e.slopes[k] = append(e.slopes[k], row[i])
+				}
+			}
+		}
+		if e.scaleToUnitNorm() {
+			for k, row := range e.slopes {
+				scales[k%problem.Features] += floats.Norm(row, 2)
+			}
+			all = append(all, e)
+		}
+	}
+	for h, scale := range scales {
+		if scale < 1e-100 {
+			scales[h] = 0
+		}
+	}
+	return all, scales
+}
+
+func (e equations) scaleToUnitNorm() bool {
+	norm := floats.Norm(slices.Concat(e.slopes...), 2)
+	if norm < 1e-300 {
+		return false
+	}
+	for _, row := range e.slopes {
+		floats.Scale(1/norm, row)
+	}
+	return true
+}
+
+// rescale keeps the live features and brings them to one size. Otherwise the fit could lower its residual
+// just by moving weight to a feature measured in small units.
+func rescale(all []equations, scales []float64, live []int) []equations {
+	for i, e := range all {
+		var slopes [][]float64
+		for outcome := range slices.Chunk(e.slopes, len(scales)) {
+			for _, h := range live {
+				floats.Scale(1/scales[h], outcome[h])
+				slopes = append(slopes, outcome[h])
+			}
+		}
+		all[i].slopes = slopes
+		all[i].scaleToUnitNorm()
+	}
+	return all
+}
+
+// byOutcome returns each outcome's gradient under the weights, with the 1 that [shortestMix] asks for.
+func (e equations) byOutcome(weights []float64) (columns [][]float64) {
+	for outcome := range slices.Chunk(e.slopes, len(weights)) {
+		columns = append(columns, append(mix(weights, outcome), 1))
+	}
+	return columns
+}
+
+// fingerprint is the same for equal equations, and all but never for others.
+func (e equations) fingerprint() (sum float64) {
+	for i, slope := range slices.Concat(e.slopes...) {
+		sum += slope * math.Sin(float64(i+1))
+	}
+	return sum
+}
