@@ -273,6 +273,14 @@ func TestTiedCostsDoNotSliceANoisyEnvelope(t *testing.T) {
 	}
 }
 
+func TestBarelyExplainedDemonstrationLeavesAnEnvelope(t *testing.T) {
+	// The slope can be brought to zero only a hair outside the simplex.
+	barely := Demo{Control: []float64{0}, Cost: []float64{0, 1e12}, Gradient: [][]float64{{1}, {1e13}}}
+	if got := infer(t, Problem{Setting{[]float64{-1}, []float64{1}, 2, 1}, []Demo{barely}}, Tolerances{}); len(got.Vertices) == 0 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestReadingTheEnvelopeOnlineChangesNothing(t *testing.T) {
 	lq := example(t, 4, 1, 60, 3)
 	pruner, err := NewPruner(lq.Problem.Setting, Tolerances{})

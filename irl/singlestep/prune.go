@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +15,9 @@ import (
 
 // DefaultTolerance suits data that are exact to six or more decimals.
 const DefaultTolerance = 1e-5
+
+// leastRelativeMargin keeps the margin of very large costs from being lost to rounding, which could empty the envelope.
+const leastRelativeMargin = 1e-11
 
 // maxVertices bounds the memory that listing vertices may take.
 const maxVertices = 200_000
@@ -94,8 +98,10 @@ func (p *Pruner) Add(d Demo) error {
 		needed := p.toleranceFor(d)
 		return &Unexplained{index, fmt.Sprintf("no envelope makes its control optimal; it needs a tolerance of %g", needed), needed}
 	}
-	cut := polytope.Halfspace{Normal: slices.Clone(d.Cost), Offset: worst.Bound + p.tolerances.Cost}
-	if !p.envelope.Implies(cut) {
+	margin := max(p.tolerances.Cost, leastRelativeMargin*floats.Norm(d.Cost, math.Inf(1)))
+	cut := polytope.Halfspace{Normal: slices.Clone(d.Cost), Offset: worst.Bound + margin}
+	// Leaving the envelope uncut is always safe, so a stalled program is not trusted.
+	if worst.Status == polytope.Optimal && !p.envelope.Implies(cut) {
 		p.envelope.Cut(cut)
 	}
 	return nil

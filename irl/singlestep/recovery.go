@@ -94,7 +94,11 @@ func (p *Pruner) ranges(forms [][]float64) []Range {
 	ranges := make([]Range, len(forms))
 	for i, form := range forms {
 		opposite := floats.ScaleTo(make([]float64, len(form)), -1, form)
-		ranges[i] = Range{max(0, -p.envelope.Maximise(opposite).Bound), max(0, p.envelope.Maximise(form).Bound)}
+		ranges[i] = Range{max(0, -p.envelope.Maximise(opposite).Bound), p.envelope.Maximise(form).Bound}
+		// An envelope too thin for the solver to find says nothing that can be trusted.
+		if math.IsInf(ranges[i].High-ranges[i].Low, 0) {
+			ranges[i] = Range{0, 1}
+		}
 	}
 	return ranges
 }

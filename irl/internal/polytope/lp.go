@@ -54,6 +54,8 @@ func maximise(dim int, rows []Halfspace, objective []float64) Solution {
 	}
 	if status == Optimal {
 		solution.X = b.point()
+		// Rows that conflict by less than the tolerance have multipliers that prove any bound at all.
+		solution.Bound = max(solution.Bound, floats.Dot(objective, solution.X))
 	}
 	return solution
 }
