@@ -28,7 +28,7 @@ const (
 
 const defaultScalePoints = 7
 
-func (p *Protocol) check() error {
+func (p *Protocol) checkOwnKeys() error {
 	return cmp.Or(inRange("countdown_s", float64(p.CountdownS), 0, maxCountdownS), p.Markers.check())
 }
 

@@ -27,15 +27,26 @@ type document struct {
 	text    string
 	root    table
 	offsets map[string]int // by path
+	// excess is set at the first key beyond a limit.
+	excess error
 }
+
+// Limits on a file's keys, far above real use.
+const (
+	maxKeys       = 20_000
+	maxPathLength = 200
+)
 
 func readDocument(text string) (*document, error) {
 	text = strings.ReplaceAll(text, "\r\n", "\n")
 	doc := &document{text: text, offsets: map[string]int{}}
+	// First, because decoding takes time that grows with the square of the number of keys.
+	if doc.indexKeys(); doc.excess != nil {
+		return nil, doc.excess
+	}
 	if err := toml.Unmarshal([]byte(text), &doc.root.values); err != nil {
 		return nil, syntaxError(text, err)
 	}
-	doc.indexKeys()
 	return doc, nil
 }
 
@@ -51,6 +62,8 @@ func syntaxError(text string, err error) error {
 	advice := "write key = value, with text in straight double quotes and decimals with a point"
 	if strings.Contains(problem, "already") {
 		advice = "give each key once in its table"
+	} else if strings.Contains(line, "\u00a0") {
+		advice = "the line holds a no-break space, as pasted text may; retype its spaces"
 	}
 	return fmt.Errorf("line %d: `%.60s` is not valid TOML (%s); %s", row, line, problem, advice)
 }
@@ -60,14 +73,14 @@ func (d *document) indexKeys() {
 	parser.Reset([]byte(d.text))
 	entries := map[string]int{} // how many [[tables]] each path has had
 	current := ""
-	for parser.NextExpression() {
+	for d.excess == nil && parser.NextExpression() {
 		node := parser.Expression()
 		if node.Kind == unstable.KeyValue {
 			d.indexKeyValue(current, node)
 			continue
 		}
 		current = ""
-		for keys := node.Key(); keys.Next(); {
+		for keys := node.Key(); d.excess == nil && keys.Next(); {
 			current += string(keys.Node().Data)
 			d.note(current, keys.Node())
 			if node.Kind == unstable.ArrayTable && keys.IsLast() {
@@ -83,7 +96,7 @@ func (d *document) indexKeys() {
 }
 
 func (d *document) indexKeyValue(prefix string, node *unstable.Node) {
-	for keys := node.Key(); keys.Next(); {
+	for keys := node.Key(); d.excess == nil && keys.Next(); {
 		prefix += string(keys.Node().Data)
 		d.note(prefix, keys.Node())
 		prefix += "."
@@ -93,7 +106,7 @@ func (d *document) indexKeyValue(prefix string, node *unstable.Node) {
 
 func (d *document) indexValue(prefix string, value *unstable.Node) {
 	children := value.Children()
-	for i := 0; children.Next(); i++ {
+	for i := 0; d.excess == nil && children.Next(); i++ {
 		if value.Kind == unstable.InlineTable {
 			d.indexKeyValue(prefix, children.Node())
 		} else if children.Node().Kind == unstable.InlineTable {
@@ -107,14 +120,20 @@ func (d *document) note(path string, node *unstable.Node) {
 	if _, seen := d.offsets[path]; !seen {
 		d.offsets[path] = int(node.Raw.Offset)
 	}
+	if len(d.offsets) > maxKeys || len(path) > maxPathLength {
+		d.excess = fmt.Errorf("line %d: a protocol has at most %d keys, each of at most %d characters with its tables; check that this is the right file",
+			d.lineAt(d.offsets[path]), maxKeys, maxPathLength)
+	}
 }
+
+func (d *document) lineAt(offset int) int { return 1 + strings.Count(d.text[:offset], "\n") }
 
 // locate names the line of a mistake's key or, if the file leaves that key to its default, of the table around it.
 func (d *document) locate(source string, mistake *sim.SettingError) error {
 	key := withoutIndices(mistake.Key)
 	for path := mistake.Key; path != ""; path = path[:max(strings.LastIndex(path, "."), 0)] {
 		if offset, ok := d.offsets[path]; ok {
-			return fmt.Errorf("%s, line %d: %s: %s", source, 1+strings.Count(d.text[:offset], "\n"), key, mistake.Problem)
+			return fmt.Errorf("%s, line %d: %s: %s", source, d.lineAt(offset), key, mistake.Problem)
 		}
 	}
 	return fmt.Errorf("%s: %s: %s", source, key, mistake.Problem)

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -43,6 +44,10 @@ func Load(nameOrFile string) (*Protocol, error) {
 	text, err := textfile.Read(nameOrFile, maxBytes)
 	if err != nil {
 		return nil, err
+	}
+	// Such as `tailgate protocol FILE > FILE` leaves. Running the study's protocol instead would go unnoticed.
+	if len(bytes.TrimSpace(text.UTF8)) == 0 {
+		return nil, fmt.Errorf("%s is empty; `tailgate protocol` prints a protocol to start from", nameOrFile)
 	}
 	p, err := Parse(nameOrFile, string(text.UTF8))
 	if err != nil {

@@ -213,6 +213,24 @@ func TestMistakesNameTheirLineAndKey(t *testing.T) {
 	}
 }
 
+func TestHugeAndEmptyFilesAreRefused(t *testing.T) {
+	var many strings.Builder
+	for i := range 10 * maxKeys {
+		fmt.Fprintf(&many, "k%d = 1\n", i)
+	}
+	for text, want := range map[string]string{
+		many.String(): "line 20001: a protocol has at most", strings.Repeat("a.", 500_000) + "a = 1": "line 1: a protocol has at most", " \r\n": "is empty",
+	} {
+		path := filepath.Join(t.TempDir(), "lab.toml")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Load(path); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
 func TestNewProbabilitiesWithAnOldScriptAreWarnedOf(t *testing.T) {
 	edited := strings.Replace(strings.Replace(loaded(t, Default).TOML(), "probability = 0.3", "probability = 0.2", 1), "probability = 0.1", "probability = 0.2", 1)
 	if got := parsed(t, edited).Warnings(); len(got) != 2 || !strings.Contains(got[0], "keeps its written script") {

@@ -18,7 +18,7 @@ func resolve(root table, name string, defaults *Protocol) (*Protocol, error) {
 	if err := bind(root, &p, "phases", "conditions"); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(p.check(), p.Settings.check("")); err != nil {
+	if err := cmp.Or(p.checkOwnKeys(), p.check("")); err != nil {
 		return nil, err
 	}
 	phases, err := root.tables("phases")

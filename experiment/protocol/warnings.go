@@ -11,7 +11,7 @@ func (p *Protocol) Warnings() []string {
 	if p.encodingWarning != "" {
 		warnings = append(warnings, p.encodingWarning)
 	}
-	own := p.Settings.warnings(study().Settings)
+	own := p.warnings(study().Settings)
 	for _, c := range p.Conditions {
 		for _, warning := range c.warnings(p.Settings) {
 			if !slices.Contains(own, warning) {
