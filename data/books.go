@@ -75,8 +75,10 @@ func (s *Store) Rename(ctx context.Context, participant, newID string) error {
 		if holder != "" && holder != id {
 			return fmt.Errorf("%q %w in %s, and two participants cannot be merged; choose another ID", holder, ErrHasData, s.name)
 		}
-		_, err = tx.Exec(`UPDATE participants SET participant = ?, folded = ? WHERE participant = ?`, newID, foldID(newID), id)
-		return err
+		if _, err := tx.Exec(`UPDATE participants SET participant = ?, folded = ? WHERE participant = ?`, newID, foldID(newID), id); err != nil {
+			return err
+		}
+		return replaceInProtocols(tx, ghostIDPattern, id, newID)
 	})
 }
 
@@ -116,14 +118,26 @@ func erase(tx *sql.Tx, id string) error {
 	if _, err := tx.Exec(`DELETE FROM participants WHERE participant = ?`, id); err != nil {
 		return err
 	}
+	if err := replaceInProtocols(tx, ghostFilePattern, id, "removed"); err != nil {
+		return err
+	}
+	return replaceInProtocols(tx, ghostIDPattern, id, "removed")
+}
+
+// A protocol names a ghost by its participant, or by a model file that export named after them.
+const (
+	ghostIDPattern   = `(\b(?:participant|label) *= *["'])%s(["':])`
+	ghostFilePattern = `(\bfile *= *["'](?:[^"'\n]*[/\\])?)%s([@.])`
+)
+
+func replaceInProtocols(tx *sql.Tx, pattern, id, replacement string) error {
 	protocols, err := column[string](tx, `SELECT DISTINCT protocol FROM sessions WHERE instr(protocol, ?)`, id)
 	if err != nil {
 		return err
 	}
-	// A protocol names a ghost by these keys; a model file is named after its participant.
-	ghostKey := regexp.MustCompile(`(\b(?:participant|label|file) *= *["'](?:[^"'\n]*[/\\])?)` + regexp.QuoteMeta(id) + `(["':@.])`)
-	return insertEach(tx, `UPDATE sessions SET protocol = ? WHERE protocol = ?`, protocols, func(_ int, protocol string) []any {
-		return []any{ghostKey.ReplaceAllString(protocol, "${1}removed${2}"), protocol}
+	mention := regexp.MustCompile(fmt.Sprintf(pattern, regexp.QuoteMeta(id)))
+	return execEach(tx, `UPDATE sessions SET protocol = ? WHERE protocol = ?`, protocols, func(_ int, protocol string) []any {
+		return []any{mention.ReplaceAllString(protocol, "${1}"+replacement+"${2}"), protocol}
 	})
 }
 
@@ -190,7 +204,7 @@ func cleanRemark(what, text string) (string, error) {
 }
 
 func insertNotes(tx *sql.Tx, id string, notes ...Note) error {
-	return insertEach(tx, `INSERT INTO notes (participant, written_at, text) VALUES (?, ?, ?)`, notes, func(_ int, n Note) []any {
+	return execEach(tx, `INSERT INTO notes (participant, written_at, text) VALUES (?, ?, ?)`, notes, func(_ int, n Note) []any {
 		return []any{id, stamp(n.WrittenAt), n.Text}
 	})
 }

@@ -48,7 +48,7 @@ func start(t testing.TB, s *Store, participant string) *Recorder {
 }
 
 // phase returns an attempt of some maneuvers and its ticks, driven by a weaving driver.
-func phase(name string, role Role, maneuvers int) (Attempt, []Tick) {
+func phase(name string, maneuvers int) (Attempt, []Tick) {
 	task := sim.StudyTask()
 	script := task.DrawScript(1, maneuvers)
 	course := sim.NewCourse(task, script)
@@ -60,7 +60,7 @@ func phase(name string, role Role, maneuvers int) (Attempt, []Tick) {
 		ticks[i] = Tick{State: state, Controls: controls, ClockS: float64(i) / 59, InputAgeS: 0.002, Raw: RawAxes{true, i, -i, 7}}
 		state = course.Step(state, controls)
 	}
-	return Attempt{Phase: name, Role: role, Task: task, Script: task.FormatScript(script)}, ticks
+	return Attempt{Phase: name, Role: RoleTrain, Task: task, Script: task.FormatScript(script)}, ticks
 }
 
 func feed(r *Recorder, ticks []Tick) {
@@ -79,7 +79,7 @@ func drive(r *Recorder, a Attempt, ticks []Tick, status Status) {
 func recorded(t testing.TB, s *Store, participant string, ghosts ...Ghost) Session {
 	t.Helper()
 	r := start(t, s, participant)
-	a, ticks := phase("train", RoleTrain, 2)
+	a, ticks := phase("train", 2)
 	a.Ghosts = ghosts
 	drive(r, a, ticks, StatusComplete)
 	r.FinishSession()

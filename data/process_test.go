@@ -25,7 +25,7 @@ func child(t *testing.T, path string) *exec.Cmd {
 
 func TestAKilledSessionIsInterruptedAndCanBeResumed(t *testing.T) {
 	ctx := t.Context()
-	a, ticks := phase("train", RoleTrain, 2)
+	a, ticks := phase("train", 2)
 	if path := os.Getenv(childStudy); path != "" {
 		r := start(t, must(Create(ctx, path)), "p1")
 		r.BeginAttempt(a)
@@ -56,6 +56,31 @@ func TestAKilledSessionIsInterruptedAndCanBeResumed(t *testing.T) {
 		t.Errorf("to plain SQL: %s, %v", stored, err)
 	}
 	succeed(t, must(s.ResumeSession(ctx, "p1")).Close(ctx))
+}
+
+// The limit on a file's size fails the write itself, below SQLite, and is the whole process's.
+func TestAFailingWriteCostsNoTick(t *testing.T) {
+	ctx := t.Context()
+	a, ticks := phase("train", 20)
+	if path := os.Getenv(childStudy); path != "" {
+		r := start(t, must(Create(ctx, path)), "p1")
+		var limit syscall.Rlimit
+		succeed(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit))
+		succeed(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 100_000, Max: limit.Max}))
+		drive(r, a, ticks, StatusComplete)
+		waitFor(t, "the fault", func() bool { return r.Fault() != nil })
+		succeed(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit))
+		succeed(t, r.Close(ctx))
+		return
+	}
+	s := newStore(t)
+	if output, err := child(t, s.path).CombinedOutput(); err != nil {
+		t.Fatalf("%s", output)
+	}
+	attempts := must(s.Session(ctx, "p1")).Attempts
+	if len(attempts) != 1 || attempts[0].Status != StatusComplete || must(s.Check(ctx, attempts[0])) != "" || len(must(s.CheckFile(ctx))) > 0 {
+		t.Errorf("got %+v", attempts)
+	}
 }
 
 func TestAStudyInAReadOnlyFolderCanBeRead(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 func TestEverythingRecordedComesBack(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	r := start(t, s, " Zoe\u0308 07")
-	a, ticks := phase("train", RoleTrain, 4)
+	a, ticks := phase("train", 4)
 	a.Device, a.Calibration, a.ScriptSeed, a.StartedAt = "G29", `{"a":1}`, 1<<63, time.Unix(1e9, 0).UTC()
 	a.Ghosts = []Ghost{{Participant: "Zoë 07", Model: "rs", Mode: "free"}}
 	frames, timing := []Frame{{0, 0.016, 0.001}, {1, 0.033, 0.002}}, Timing{0.016, 2, 1, true}
@@ -47,7 +47,7 @@ func TestEverythingRecordedComesBack(t *testing.T) {
 func TestALiveSessionIsLeftAlone(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	r := start(t, s, "p1")
-	a, ticks := phase("train", RoleTrain, 1)
+	a, ticks := phase("train", 1)
 	r.BeginAttempt(a)
 	feed(r, ticks[:10])
 	succeed(t, r.Flush(ctx))
@@ -70,7 +70,7 @@ func TestALiveSessionIsLeftAlone(t *testing.T) {
 
 func TestResumingKeepsThePartialAttemptAndUsesTheComplete(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
-	a, ticks := phase("block 1", RoleTrain, 2)
+	a, ticks := phase("block 1", 2)
 	r := start(t, s, "p1")
 	drive(r, a, ticks[:50], StatusInterrupted)
 	succeed(t, r.Close(ctx))

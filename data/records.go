@@ -58,6 +58,7 @@ type Session struct {
 	Notes           []Note
 	Attempts        []Attempt // in the order driven
 	id              int64
+	abandoned       bool // an attempt is stored as running, but nobody is recording it
 }
 
 // Note is a remark on a participant.

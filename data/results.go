@@ -46,7 +46,7 @@ func insertResult(tx *sql.Tx, subject Subject, r Result) error {
 	if err != nil {
 		return err
 	}
-	return insertEach(tx, `INSERT INTO result_sources VALUES (?, ?, ?)`, r.Attempts, func(i int, attempt AttemptID) []any { return []any{id, i, attempt} })
+	return execEach(tx, `INSERT INTO result_sources VALUES (?, ?, ?)`, r.Attempts, func(i int, attempt AttemptID) []any { return []any{id, i, attempt} })
 }
 
 // LatestResults returns a subject's latest result of a kind for each model, by the model's name.

@@ -13,6 +13,15 @@ import (
 
 // Sessions returns the sessions of the participants named, or with none named all of them, oldest first.
 func (s *Store) Sessions(ctx context.Context, participants ...string) ([]Session, error) {
+	sessions, err := s.sessions(ctx, participants)
+	// A session that ended well between the reading of its rows and of its lock looks abandoned, but only once.
+	if slices.ContainsFunc(sessions, func(session Session) bool { return session.abandoned }) {
+		return s.sessions(ctx, participants)
+	}
+	return sessions, err
+}
+
+func (s *Store) sessions(ctx context.Context, participants []string) ([]Session, error) {
 	var sessions []Session
 	err := s.read(ctx, func(tx *sql.Tx) (err error) {
 		if len(participants) == 0 {
@@ -81,7 +90,7 @@ func (session *Session) loadAttempts(tx *sql.Tx) error {
 			return err
 		}
 		if a.Status == StatusRunning && !session.Live {
-			a.Status = StatusInterrupted
+			a.Status, session.abandoned = StatusInterrupted, true
 		}
 		err = json.Unmarshal(task, &a.Task)
 		session.Attempts = append(session.Attempts, a)

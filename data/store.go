@@ -118,11 +118,10 @@ func (s *Store) open(ctx context.Context, create bool) (*Store, error) {
 		}
 	}
 	s.readers = connect(s.path, s.readMode()+readerOptions)
-	if s.unwritable != nil {
-		return s, nil
+	if s.unwritable == nil {
+		s.writer = connect(s.path, writerOptions+walOptions)
+		s.writer.SetMaxOpenConns(1)
 	}
-	s.writer = connect(s.path, writerOptions+walOptions)
-	s.writer.SetMaxOpenConns(1)
 	if create {
 		if err := whileBusy(ctx, writePatience, func() error { return s.writer.PingContext(ctx) }); err != nil {
 			return nil, errors.Join(s.explain(err), s.Close())

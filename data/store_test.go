@@ -111,7 +111,7 @@ func TestEachConditionIsASubject(t *testing.T) {
 	recorded(t, s, "plain")
 	r := start(t, s, "p2")
 	for _, condition := range []string{"", "night", "day"} {
-		a, ticks := phase("drive", RoleTrain, 1)
+		a, ticks := phase("drive", 1)
 		if a.Condition = condition; condition == "" {
 			a.Role = RoleFamiliarize
 		}
@@ -160,6 +160,7 @@ func TestRenameCarriesEverythingAlong(t *testing.T) {
 	recorded(t, s, "p1")
 	recorded(t, s, "p2", Ghost{Participant: "p1", Model: "rs"})
 	succeed(t, errors.Join(s.AddNote(ctx, "p1", "tall"), s.Exclude(ctx, "p1", "ill"), s.AddResults(ctx, Subject{Participant: "p1"}, fit("rs", "1"))))
+	must(outsider(t, s.path).Exec(`UPDATE sessions SET protocol = 'participant = "p1:a", participant = "p1.b"'`))
 	wantError(t, s.Rename(ctx, "p1", "P2"), "cannot be merged")
 	succeed(t, errors.Join(s.Rename(ctx, "p1", "P1"), s.Rename(ctx, "P1", "Zoë")))
 	sessions := must(s.Sessions(ctx))
@@ -169,13 +170,16 @@ func TestRenameCarriesEverythingAlong(t *testing.T) {
 	if len(must(s.LatestResults(ctx, Subject{Participant: "Zoë"}, KindFit))) != 1 {
 		t.Error("the fit was left behind")
 	}
+	if got := sessions[1].Protocol; got != `participant = "Zoë:a", participant = "p1.b"` {
+		t.Errorf("got %s", got)
+	}
 }
 
 func TestARemovedParticipantLeavesNoByteBehind(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	const id, secret = "Withdrawn 7", "a private remark"
 	r := start(t, s, id)
-	a, ticks := phase("train", RoleTrain, 20)
+	a, ticks := phase("train", 20)
 	for i := range ticks {
 		ticks[i].InputAgeS = 0.1234567 // 3f bf 9a db b8 f8 da 72
 	}
@@ -261,7 +265,7 @@ func TestCheckFindsADamagedPage(t *testing.T) {
 func TestFlagsCountWhatWentWrong(t *testing.T) {
 	s := newStore(t)
 	r := start(t, s, "p1")
-	a, _ := phase("train", RoleTrain, 1)
+	a, _ := phase("train", 1)
 	r.BeginAttempt(a)
 	for _, kind := range []EventKind{EventStall, EventManeuver, EventStall, EventOffRoad} {
 		r.Event(Event{Kind: kind})
@@ -276,7 +280,7 @@ func TestFlagsCountWhatWentWrong(t *testing.T) {
 func TestTheViewsServePlainSQL(t *testing.T) {
 	s := newStore(t)
 	r := start(t, s, "p1")
-	a, ticks := phase("train", RoleTrain, 1)
+	a, ticks := phase("train", 1)
 	drive(r, a, ticks[:9], StatusInterrupted)
 	drive(r, a, ticks, StatusComplete)
 	r.Event(Event{Kind: EventAnswer, Question: "safe", Value: 4})
@@ -292,7 +296,7 @@ func TestTheViewsServePlainSQL(t *testing.T) {
 func BenchmarkLoadTrainPhase(b *testing.B) {
 	s := newStore(b)
 	r := start(b, s, "p1")
-	a, ticks := phase("train", RoleTrain, 60)
+	a, ticks := phase("train", 60)
 	drive(r, a, ticks, StatusComplete)
 	succeed(b, r.Close(b.Context()))
 	for b.Loop() {
@@ -303,7 +307,7 @@ func BenchmarkLoadTrainPhase(b *testing.B) {
 
 func BenchmarkRecordPhase(b *testing.B) {
 	r := start(b, newStore(b), "p1")
-	a, ticks := phase("train", RoleTrain, 60)
+	a, ticks := phase("train", 60)
 	for b.Loop() {
 		drive(r, a, ticks, StatusComplete)
 		succeed(b, r.Flush(b.Context()))

@@ -170,8 +170,8 @@ func number(value float64) float64 {
 	return value
 }
 
-// insertEach runs one statement for each item.
-func insertEach[Item any](tx *sql.Tx, statement string, items []Item, values func(int, Item) []any) (err error) {
+// execEach runs one statement for each item.
+func execEach[Item any](tx *sql.Tx, statement string, items []Item, values func(int, Item) []any) (err error) {
 	if len(items) == 0 {
 		return nil
 	}
@@ -188,7 +188,7 @@ func insertEach[Item any](tx *sql.Tx, statement string, items []Item, values fun
 // insertTicks passes over a tick that cannot be stored, so that it cannot hold up all later ones. [Store.Check] finds the gap.
 func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
 	values := make([]any, 0, 21)
-	err := insertEach(tx, `INSERT OR IGNORE INTO ticks (attempt_id, `+tickColumns+`) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`, ticks, func(_ int, t Tick) []any {
+	err := execEach(tx, `INSERT OR IGNORE INTO ticks (attempt_id, `+tickColumns+`) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`, ticks, func(_ int, t Tick) []any {
 		f, l, c := t.State.Follower, t.State.Leader, t.Controls
 		values = append(values[:0], int64(id), int64(t.State.Tick), int64(t.State.Maneuver), f.XM, f.YM, f.HeadingRad, f.SpeedMps, f.SteerRad,
 			l.XM, l.VxMps, l.YM, l.VyMps, l.AyMps2, number(c.WheelRad), number(c.Throttle), number(c.Brake))
@@ -210,14 +210,14 @@ func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
 }
 
 func insertFrames(tx *sql.Tx, id AttemptID, first int, frames []Frame) error {
-	return insertEach(tx, `INSERT OR IGNORE INTO frames VALUES (?, ?, ?, ?, ?)`, frames, func(i int, f Frame) []any {
+	return execEach(tx, `INSERT OR IGNORE INTO frames VALUES (?, ?, ?, ?, ?)`, frames, func(i int, f Frame) []any {
 		return []any{int64(id), first + i, f.Tick, number(f.IntervalS), number(f.InputAgeS)}
 	})
 }
 
 // insertEvents gives the attempt id to each event that names none.
 func insertEvents(tx *sql.Tx, sessionID int64, id AttemptID, events []Event) error {
-	return insertEach(tx, `INSERT INTO events (session_id, attempt_id, kind, tick, clock_s, detail, question, question_text, value)
+	return execEach(tx, `INSERT INTO events (session_id, attempt_id, kind, tick, clock_s, detail, question, question_text, value)
 		VALUES (?1, (SELECT id FROM attempts WHERE id = ?2 AND session_id = ?1), ?3, ?4, ?5, ?6, ?7, ?8, ?9)`, events, func(_ int, e Event) []any {
 		if e.Attempt == 0 {
 			e.Attempt = id

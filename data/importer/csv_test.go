@@ -94,18 +94,19 @@ func TestEveryWayOfSavingGivesTheSameRecordings(t *testing.T) {
 	testRows := strings.Split(test, "\n")
 	want := readText(t, clean)
 	for name, content := range map[string]string{
-		"UTF-16 with tabs":  must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))),
-		"Windows-1252":      must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(european, "\n", "\r\n"))),
-		"marked":            "\ufeff" + strings.TrimSuffix(clean, "\n"),
-		"thousands":         "sep=;\n" + thousands.ReplaceAllString(european, ";$1.$2,"),
-		"spaced thousands":  thousands.ReplaceAllString(european, ";$1\u00a0$2,"),
-		"quoted commas":     `"` + strings.TrimSuffix(strings.NewReplacer(";", `","`, "\n", "\"\n\"").Replace(european), `"`),
-		"title, empty rows": "Study \"A\", by time and phase\n\n" + header + ",,,\n" + train + "\n# a remark\n" + header + test + ",,,,,,,,,\n",
-		"spelling":          " Participant , PHASE,Time (s),Follower X [m],followerY,follower-speed (m/s),leader.x,Leader_Y,LEADER SPEED,Manoeuvre\n" + strings.NewReplacer(",", " , ", "train", "Train", "swap", "SWAP", "-", "−").Replace(train+test),
-		"reversed columns":  eachRow(clean, func(_ int, cells []string) []string { slices.Reverse(cells); return cells }),
-		"other columns":     withColumn(withColumn(withColumn(withColumn(withColumn(clean, "", "1"), "brake", "yes"), "condition", "dry"), "source", "other"), "leader_vy", "NA"),
-		"a row twice":       header + train + testRows[0] + "\n" + test,
-		"a countdown":       header + "Zoë 07,train,-0.1,,,,,,,\n" + train + test,
+		"UTF-16 with tabs":    must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))),
+		"Windows-1252":        must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(european, "\n", "\r\n"))),
+		"marked":              "\ufeff" + strings.TrimSuffix(clean, "\n"),
+		"thousands":           "sep=;\n" + thousands.ReplaceAllString(european, ";$1.$2,"),
+		"spaced thousands":    thousands.ReplaceAllString(european, ";$1\u00a0$2,"),
+		"quoted commas":       `"` + strings.TrimSuffix(strings.NewReplacer(";", `","`, "\n", "\"\n\"").Replace(european), `"`),
+		"title, empty rows":   "Study \"A\", by time and phase\n\n" + header + ",,,\n" + train + "\n# a remark\n" + header + test + ",,,,,,,,,\n",
+		"spelling":            " Participant , PHASE,Time (s),Follower X [m],followerY,follower-speed (m/s),leader.x,Leader_Y,LEADER SPEED,Manoeuvre\n" + strings.NewReplacer(",", " , ", "train", "Train", "swap", "SWAP", "-", "−").Replace(train+test),
+		"reversed columns":    eachRow(clean, func(_ int, cells []string) []string { slices.Reverse(cells); return cells }),
+		"other columns":       withColumn(withColumn(withColumn(withColumn(withColumn(clean, "", "1"), "brake", "yes"), "condition", "dry"), "source", "other"), "leader_vy", "NA"),
+		"accents typed apart": withCell(clean, 5, 0, "Zoe\u0308 07"),
+		"a row twice":         header + train + testRows[0] + "\n" + test,
+		"a countdown":         header + "Zoë 07,train,-0.1,,,,,,,\n" + train + test,
 		"phases interleaved": header + eachRow(train, func(line int, cells []string) []string {
 			cells[9] += "\n" + testRows[line-1]
 			return cells
@@ -149,6 +150,7 @@ func TestFaultsNameTheirPlaceAndGiveNothing(t *testing.T) {
 		"line 1: the column \"leader_speed (km/h)\" must be":  withCell(clean, 1, 8, "leader_speed (km/h)"),
 		"needs its own attempt":                               clean + clean[len(header):],
 		"line 2: train has too few rows":                      header + strings.Split(clean, "\n")[2],
+		"line 3, column time: time stands still":              withCell(clean, 3, 2, "1e-320"),
 		"there are no rows":                                   header,
 		"the file is empty":                                   "",
 	} {

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
+	"golang.org/x/text/unicode/norm"
 
 	"tailgate/data"
 	"tailgate/data/textfile"
@@ -135,8 +136,9 @@ func (c Condition) phase(name string) (string, data.Role, bool) {
 	if role, ok := c.Roles[name]; ok {
 		return name, role, true
 	}
+	name = norm.NFC.String(name)
 	for known, role := range c.Roles {
-		if strings.EqualFold(known, name) {
+		if sameName(known, name) {
 			return known, role, true
 		}
 	}
@@ -147,6 +149,8 @@ func (c Condition) phase(name string) (string, data.Role, bool) {
 	}
 	return name, data.RoleLap, false
 }
+
+func sameName(a, b string) bool { return strings.EqualFold(norm.NFC.String(a), norm.NFC.String(b)) }
 
 func unknownPhase(name string) string {
 	return fmt.Sprintf("the protocol has no phase %q, so it is stored but not analysed; call it train or test, or give a --protocol that has it", name)

@@ -13,6 +13,8 @@ const (
 	// maxGapS allows for jitter around the slowest rate, one sample a step.
 	maxGapS          = 2*sim.StepS + roundedTimeS
 	maxMeanIntervalS = 1.1 * sim.StepS
+	// minIntervalS keeps interpolation from dividing by next to nothing.
+	minIntervalS = 1e-7
 	// roundedTimeS is the error of a time written to the millisecond.
 	roundedTimeS = 0.00051
 	// maxMagnitude is above any position, speed or time of the longest phase.
@@ -32,7 +34,7 @@ func checkInterval(beforeS, timeS float64) error {
 	switch {
 	case timeS < beforeS:
 		return fmt.Errorf("time runs backwards, from %.6g to %.6g s; a recording must be in order of time", beforeS, timeS)
-	case timeS == beforeS:
+	case timeS-beforeS < minIntervalS:
 		return fmt.Errorf("time stands still at %.6g s; write it with more decimals", timeS)
 	case timeS-beforeS > maxGapS:
 		return fmt.Errorf("there is a gap from %.6g to %.6g s; samples must come at 10 Hz or faster, with time in seconds and no gap over %.1f s", beforeS, timeS, maxGapS)
@@ -69,8 +71,9 @@ func snapToTicks(samples []sample) {
 // taken as it is. Nothing is smoothed: a state draws on no sample after the first one past its time.
 func resample(samples []sample, minTick, maxTick int) []sim.State {
 	const slack = 1e-6 // of a tick
-	first := max(int(math.Ceil(samples[0].timeS*sim.TicksPerSecond-slack)), minTick)
-	last := min(int(math.Floor(samples[len(samples)-1].timeS*sim.TicksPerSecond+slack)), maxTick)
+	inTicks := func(s sample) float64 { return min(max(s.timeS*sim.TicksPerSecond, -1), float64(maxTick+1)) }
+	first := max(int(math.Ceil(inTicks(samples[0])-slack)), minTick)
+	last := min(int(math.Floor(inTicks(samples[len(samples)-1])+slack)), maxTick)
 	states := make([]sim.State, 0, max(last-first+1, 0))
 	for tick, next := first, 0; tick <= last; tick++ {
 		timeS := sim.State{Tick: tick}.TimeS()

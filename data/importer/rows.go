@@ -85,7 +85,7 @@ func (p *participantRows) recordingFor(key attemptKey, rows *tickSheet) (*record
 	}
 	settings, found := p.protocol.Conditions[""], key.condition == ""
 	for name, c := range p.protocol.Conditions {
-		if strings.EqualFold(name, key.condition) {
+		if sameName(name, key.condition) {
 			key.condition, settings, found = name, c, true
 		}
 	}

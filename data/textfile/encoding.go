@@ -170,20 +170,21 @@ func (f *findings) inspect(chunk []byte, line int) {
 }
 
 // looksWestern tells a Western European word from another alphabet misread as one. Cyrillic, Greek and
-// East Asian text gives runs of accented letters, and Central European text gives symbols among letters.
+// East Asian text gives runs of accented letters and symbols, and Central European text gives symbols among letters.
 func looksWestern(word []rune) bool {
+	const punctuation = "’‘“”„«»¿¡´–—·…\u00a0\u00ad"
 	run := 0
 	for i, r := range word {
-		if run++; r < utf8.RuneSelf || !unicode.IsLetter(r) {
+		if run++; r < utf8.RuneSelf || strings.ContainsRune(punctuation, r) {
 			run = 0
 		}
 		inside := i > 0 && i < len(word)-1 && unicode.IsLetter(word[i-1]) && unicode.IsLetter(word[i+1])
 		switch {
-		case run > 3, run > 1 && run == len(word), r == utf8.RuneError:
+		case run > 3, run > 1 && run == len(word) && unicode.IsLetter(r), r == utf8.RuneError:
 			return false
-		case len(word) > 2 && strings.ContainsRune("£¥¹¼¾¯ƒˆ˜†‡‰", r):
+		case len(word) > 2 && strings.ContainsRune("£¥¹¼¾¯¦¨¸¤¬ƒˆ˜†‡‰", r):
 			return false
-		case inside && !unicode.IsLetter(r) && !strings.ContainsRune("’‘´–—·…\u00a0\u00ad", r):
+		case inside && !unicode.IsLetter(r) && !strings.ContainsRune(punctuation, r):
 			return false
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -33,7 +34,7 @@ func wantError(t *testing.T, err error, message string) {
 }
 
 func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
-	clean := strings.Repeat("name = \"Zoë’s Größe, 2 m/s² “déjà vu”\"\n", 5000)
+	clean := strings.Repeat("name = \"Zoë’s Größe, 2 m/s² “déjà vu” «à» ±17°\"\n", 5000)
 	for name, as := range map[string]encoding.Encoding{
 		"UTF-8": encoding.Nop, "UTF-8 marked": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,
 		"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16LE marked": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
@@ -53,7 +54,7 @@ func TestOtherCodePagesAreRefusedUnlessNamed(t *testing.T) {
 	for name, c := range map[string]struct {
 		text string
 		as   encoding.Encoding
-	}{"windows-1251": {"id\nИван\n", charmap.Windows1251}, "cp1250": {"id\nMałgorzata\n", charmap.Windows1250}, "shift_jis": {"id\n運転者\n", japanese.ShiftJIS}} {
+	}{"windows-1251": {"id\nИван\n", charmap.Windows1251}, "cp1250": {"id\nMałgorzata\n", charmap.Windows1250}, "gbk": {"id\n唉碟鲍斥\n", simplifiedchinese.GBK}, "shift_jis": {"id\n運転者\n", japanese.ShiftJIS}} {
 		path := saved(t, c.text, c.as)
 		_, err := Read(path, 1024)
 		wantError(t, err, "line 2: the text is not UTF-8")
