@@ -20,11 +20,13 @@ type basis struct {
 	// edges[k] leaves row tight[k] inward at unit rate and stays on the other tight rows.
 	edges  [][]float64
 	pivots int
+	// suspects are the rows that were broken when last looked at.
+	suspects []int
 }
 
 // cornerBasis is the simplex's corner with all its mass on one entry.
 func cornerBasis(dim int, rows []Halfspace, corner int) *basis {
-	b := &basis{rows: rows, x: make([]float64, dim)}
+	b := &basis{rows: rows, x: make([]float64, dim), suspects: make([]int, 0, len(rows))}
 	b.x[corner] = 1
 	for i := range dim {
 		if i != corner {

@@ -97,13 +97,32 @@ func solve(dim int, rows []Halfspace, objective []float64) (*basis, Status) {
 	return b, Stalled
 }
 
-// mostBroken returns the row that x is furthest outside, or -1.
+// mostBroken returns a row that x is far outside, or -1 if there is none.
+// It looks at all rows only when those found broken last time have been mended.
 func (b *basis) mostBroken() int {
-	worst, worstExcess := -1, feasibleWithin
+	if worst := b.worstSuspect(); worst >= 0 {
+		return worst
+	}
 	for i := range b.rows {
-		if excess := b.rows[i].excess(b.x); excess > worstExcess && !slices.Contains(b.tight, i) {
-			worst, worstExcess = i, excess
+		b.suspects = append(b.suspects, i)
+	}
+	return b.worstSuspect()
+}
+
+// worstSuspect clears the suspects that hold, and returns the most broken of the rest, or -1.
+func (b *basis) worstSuspect() int {
+	worst, worstExcess, broken := -1, 0.0, b.suspects[:0]
+	for _, i := range b.suspects {
+		excess := b.rows[i].excess(b.x)
+		if excess > feasibleWithin {
+			broken = append(broken, i)
+			if excess > worstExcess && !slices.Contains(b.tight, i) {
+				worst, worstExcess = i, excess
+			}
 		}
+	}
+	if b.suspects = broken; worst < 0 {
+		b.suspects = broken[:0]
 	}
 	return worst
 }

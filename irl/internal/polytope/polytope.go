@@ -16,7 +16,7 @@ const (
 	// feasibleWithin is how far a point may lie outside a halfspace and still count as inside.
 	feasibleWithin = 1e-12
 	// redundantWithin is how little a halfspace may cut off and still count as cutting nothing.
-	redundantWithin = 1e-9
+	redundantWithin = 1e-7
 )
 
 // Halfspace is the set of x with Normal · x ≤ Offset.
