@@ -7,23 +7,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// equations are one demonstration's gradients in its unsaturated controls.
+// equations are one demonstration's gradients in its unsaturated controls, and perhaps in its saturated ones.
 type equations struct {
 	index int
-	// slopes is indexed by outcome and feature, then by unsaturated control.
+	// slopes is indexed by outcome and feature, then by control.
 	slopes [][]float64
+	// pushes has the sign with which each control's bound enters its equation: 1 above, -1 below, 0 if unsaturated.
+	pushes []float64
 }
 
-// unsaturatedEquations also returns each feature's share of the gradients' size.
-func unsaturatedEquations(problem Problem) (all []equations, scales []float64) {
+// equationsOf also returns each feature's share of the gradients' size.
+func equationsOf(problem Problem, withSaturated bool) (all []equations, scales []float64) {
 	scales = make([]float64, problem.Features)
 	for index, d := range problem.Demos {
-		e := equations{index, make([][]float64, len(d.Gradient))}
+		e := equations{index: index, slopes: make([][]float64, len(d.Gradient))}
 		for i := range d.Control {
-			if down, up := problem.room(d, i); down && up {
-				for k, row := range d.Gradient {
-					e.slopes[k] = append(e.slopes[k], row[i])
-				}
+			switch down, up := problem.room(d, i); {
+			case down && up:
+				e.pushes = append(e.pushes, 0)
+			case down && withSaturated:
+				e.pushes = append(e.pushes, 1)
+			case up && withSaturated:
+				e.pushes = append(e.pushes, -1)
+			default:
+				continue
+			}
+			for k, row := range d.Gradient {
+				e.slopes[k] = append(e.slopes[k], row[i])
 			}
 		}
 		if e.scaleToUnitNorm() {
@@ -69,10 +79,17 @@ func rescale(all []equations, scales []float64, live []int) []equations {
 	return all
 }
 
-// byOutcome returns each outcome's gradient under the weights, with the 1 that [shortestMix] asks for.
-func (e equations) byOutcome(weights []float64) (columns [][]float64) {
+// columns returns each outcome's gradient under the weights with a 1 appended, as in [shortestMix], and then one column for each bound's multiplier.
+func (e equations) columns(weights []float64) (columns [][]float64) {
 	for outcome := range slices.Chunk(e.slopes, len(weights)) {
 		columns = append(columns, append(mix(weights, outcome), 1))
+	}
+	for i, push := range e.pushes {
+		if push != 0 {
+			column := make([]float64, len(e.pushes)+1)
+			column[i] = push
+			columns = append(columns, column)
+		}
 	}
 	return columns
 }

@@ -61,7 +61,12 @@ func Infer(ctx context.Context, problem Problem, tolerances Tolerances) (*Result
 	}
 	stage := pruner.stage()
 	r.Vertices, r.Ranges = stage.Vertices, stage.Ranges
-	if r.Suggestion, err = suggestTolerance(ctx, cost.known, tolerances, leftOut); err != nil {
+	// What undetermined weights fail to explain says nothing about noise.
+	judged := cost.known
+	if cost.fit != nil && !cost.fit.Determined {
+		judged, leftOut = problem, r.Unexplained
+	}
+	if r.Suggestion, err = suggestTolerance(ctx, judged, tolerances, leftOut); err != nil {
 		return nil, err
 	}
 	if r.Suggestion != nil {

@@ -199,6 +199,16 @@ func TestWeightsThatTheDataLeaveOpenAreSaidToBe(t *testing.T) {
 	}
 }
 
+func TestSaturatedControlsNarrowWeightsThatEquationsLeaveOpen(t *testing.T) {
+	// One control at its upper bound under one outcome: slopes of 1 and -1/4 allow the first feature a weight of at most 0.2.
+	pressed := Demo{Control: []float64{1}, Cost: []float64{1, 1}, Gradient: [][]float64{{1}, {-0.25}}}
+	slack := Demo{Control: []float64{1}, Cost: []float64{1, 1}, Gradient: [][]float64{{-0.1}, {-1}}}
+	got := infer(t, Problem{Setting{[]float64{-1}, []float64{1}, 1, 2}, []Demo{pressed, slack}}, Tolerances{})
+	if got.RankOne.Determined || got.Weights[0] > 0.2+1e-6 || len(got.UnexplainedByWeights) > 0 {
+		t.Errorf("got %v with %+v", got.Weights, got.RankOne)
+	}
+}
+
 func TestPapersRecoveryOnTheWholeSimplex(t *testing.T) {
 	pruner, err := NewPruner(Setting{[]float64{0}, []float64{1}, 2, 2}, Tolerances{})
 	check(t, err)

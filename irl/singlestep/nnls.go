@@ -127,7 +127,6 @@ func (f *nonNegativeFit) refit(columns [][]float64) {
 
 // shortestMix finds the probability vector whose mix of some vectors is shortest. Each column is one of those vectors
 // with a 1 appended, which makes the non-negative fit a multiple of the answer.
-func shortestMix(columns [][]float64) (probabilities []float64, fit nonNegativeFit) {
-	fit = fitNonNegative(columns)
-	return normalised(fit.coefficients), fit
+func shortestMix(columns [][]float64) []float64 {
+	return normalised(fitNonNegative(columns).coefficients)
 }

@@ -12,6 +12,8 @@ import (
 const (
 	maxFitRounds = 200
 	maxRestarts  = 6
+	// maxSignedControls bounds the fit with saturated controls, whose cost grows with the cube of their number.
+	maxSignedControls = 20
 	// exactResidual is a root mean square residual so small that another start could not improve on it.
 	exactResidual = 1e-7
 	// settledWithin is the change of weights at which the fit stops.
@@ -25,7 +27,7 @@ const (
 )
 
 // RankOneFit describes the fit of one weight vector, with one probability vector for each demonstration,
-// to the stationarity equations of the unsaturated controls.
+// to the stationarity equations of the unsaturated controls, or of all where those leave the weights open.
 type RankOneFit struct {
 	// Residual is the root mean square over demonstrations, each one's gradients scaled to unit norm.
 	Residual float64 `json:"residual"`
@@ -54,8 +56,17 @@ func (f weightFit) rms() float64 { return math.Sqrt(floats.Sum(f.squares) / floa
 // exactly at each weight vector, and the weights take damped Gauss-Newton steps on the simplex.
 // That ends where alternating least squares would, in far fewer rounds.
 func fitRankOne(ctx context.Context, problem Problem) ([]float64, RankOneFit, error) {
+	weights, report, err := fitEquations(ctx, problem, false)
+	if err != nil || report.Determined || len(problem.Lower) > maxSignedControls {
+		return weights, report, err
+	}
+	// The signs of saturated controls' slopes rule out many of the weights that the equations leave open.
+	return fitEquations(ctx, problem, true)
+}
+
+func fitEquations(ctx context.Context, problem Problem, withSaturated bool) ([]float64, RankOneFit, error) {
 	equal := normalised(slices.Repeat([]float64{1}, problem.Features))
-	all, scales := unsaturatedEquations(problem)
+	all, scales := equationsOf(problem, withSaturated)
 	report := RankOneFit{Converged: true, Outliers: []int{}}
 	// A feature that no control changes would fit perfectly with all the weight, and explain nothing.
 	var live []int
@@ -145,8 +156,7 @@ func descend(ctx context.Context, all []equations, start []float64) weightFit {
 func linearise(all []equations, weights []float64) weightFit {
 	fit := weightFit{weights: weights, jacobian: make([][]float64, len(weights))}
 	for _, e := range all {
-		_, inner := shortestMix(e.byOutcome(weights))
-		fit.add(e, inner)
+		fit.add(e, fitNonNegative(e.columns(weights)))
 	}
 	return fit
 }
@@ -157,7 +167,7 @@ func (f *weightFit) add(e equations, inner nonNegativeFit) {
 	f.residual = append(f.residual, inner.residual...)
 	for h := range f.weights {
 		change := make([]float64, len(inner.residual))
-		for j, probability := range inner.coefficients {
+		for j, probability := range inner.coefficients[:len(e.slopes)/len(f.weights)] {
 			floats.AddScaled(change[:len(change)-1], -probability, e.slopes[j*len(f.weights)+h])
 		}
 		inner.span.reject(change)
@@ -182,8 +192,7 @@ func (f weightFit) step(damping float64) []float64 {
 		floats.Scale(1/max(longest, 1e-300), columns[h])
 		columns[h] = append(columns[h], 1)
 	}
-	weights, _ := shortestMix(columns)
-	return weights
+	return shortestMix(columns)
 }
 
 // standardError is that of the worst-determined direction in the weights, taking the residual for noise.
@@ -201,8 +210,8 @@ func standardError(all []equations, outliers []int, weights []float64) float64 {
 			continue
 		}
 		seen[fingerprint] = true
-		columns := e.byOutcome(weights)
-		_, inner := shortestMix(columns)
+		columns := e.columns(weights)
+		inner := fitNonNegative(columns)
 		for j, column := range columns {
 			if !slices.Contains(inner.used, j) {
 				inner.span.add(column)
