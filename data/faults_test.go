@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"tailgate/data/internal/expect"
 )
 
 func waitFor(t *testing.T, what string, happened func() bool) {
@@ -18,8 +20,8 @@ func waitFor(t *testing.T, what string, happened func() bool) {
 
 // fillDisk has SQLite refuse to grow the file, with the error that a full disk gives.
 func fillDisk(s *Store) (free func()) {
-	must(s.writer.Exec(`PRAGMA max_page_count = 1`))
-	return func() { must(s.writer.Exec(`PRAGMA max_page_count = 1000000`)) }
+	expect.Must(s.writer.Exec(`PRAGMA max_page_count = 1`))
+	return func() { expect.Must(s.writer.Exec(`PRAGMA max_page_count = 1000000`)) }
 }
 
 func TestAFullDiskCostsNoTick(t *testing.T) {
@@ -30,7 +32,7 @@ func TestAFullDiskCostsNoTick(t *testing.T) {
 	r.BeginAttempt(a)
 	feed(r, ticks[:400])
 	waitFor(t, "the fault", func() bool { return r.Fault() != nil })
-	wantError(t, r.Fault(), "the disk is full")
+	expect.Error(t, r.Fault(), "the disk is full")
 	feed(r, ticks[400:])
 	r.EndAttempt(StatusComplete, Timing{})
 	if r.Saved() {
@@ -38,10 +40,10 @@ func TestAFullDiskCostsNoTick(t *testing.T) {
 	}
 	free()
 	waitFor(t, "the recovery", func() bool { return r.Fault() == nil && r.Saved() })
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 
-	attempts, events := must(s.Session(ctx, "p1")).Attempts, must(s.Events(ctx, "p1"))
-	if len(attempts) != 1 || attempts[0].Ticks != len(ticks) || !slices.Equal(must(s.Ticks(ctx, attempts[0].ID)), ticks) || must(s.CheckFile(ctx)) != nil {
+	attempts, events := expect.Must(s.Session(ctx, "p1")).Attempts, expect.Must(s.Events(ctx, "p1"))
+	if len(attempts) != 1 || attempts[0].Ticks != len(ticks) || !slices.Equal(expect.Must(s.Ticks(ctx, attempts[0].ID)), ticks) || expect.Must(s.CheckFile(ctx)) != nil {
 		t.Errorf("got %+v", attempts)
 	}
 	if len(events) != 2 || events[0].Kind != EventWriteFailure || events[1].Kind != EventWriteRecovered {
@@ -58,36 +60,36 @@ func TestGivingUpOnAFullDiskSaysWhatIsLost(t *testing.T) {
 	feed(r, ticks)
 	brief, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	wantError(t, r.Close(brief), `the last 720 ticks of "p1" were not saved`)
+	expect.Error(t, r.Close(brief), `the last 720 ticks of "p1" were not saved`)
 }
 
 func TestAReaderDoesNotHoldUpTheRecorder(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	r := start(t, s, "p1")
-	reading := must(outsider(t, s.path).Begin())
-	must(column[int](reading, `SELECT count(*) FROM ticks`))
+	reading := expect.Must(outsider(t, s.path).Begin())
+	expect.Must(column[int](reading, `SELECT count(*) FROM ticks`))
 	a, ticks := phase("train", 60)
 	drive(r, a, ticks, StatusComplete)
-	succeed(t, r.Close(ctx))
-	if events := must(s.Events(ctx, "p1")); len(events) > 0 || must(column[int](reading, `SELECT count(*) FROM ticks`))[0] != 0 || len(must(s.Ticks(ctx, 1))) != len(ticks) {
+	expect.NoError(t, r.Close(ctx))
+	if events := expect.Must(s.Events(ctx, "p1")); len(events) > 0 || expect.Must(column[int](reading, `SELECT count(*) FROM ticks`))[0] != 0 || len(expect.Must(s.Ticks(ctx, 1))) != len(ticks) {
 		t.Errorf("got events %+v", events)
 	}
-	succeed(t, reading.Rollback())
+	expect.NoError(t, reading.Rollback())
 }
 
 func TestAnotherWriterCostsNoTick(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	r := start(t, s, "p1")
 	other := outsider(t, s.path)
-	must(other.Exec(`BEGIN IMMEDIATE`))
+	expect.Must(other.Exec(`BEGIN IMMEDIATE`))
 	a, ticks := phase("train", 2)
 	drive(r, a, ticks, StatusComplete)
 	waitFor(t, "the fault", func() bool { return r.Fault() != nil })
-	wantError(t, r.Fault(), "another program keeps")
-	must(closing(t, must(Open(ctx, s.path))).Sessions(ctx))
-	must(other.Exec(`COMMIT`))
-	succeed(t, r.Close(ctx))
-	if !slices.Equal(must(s.Ticks(ctx, 1)), ticks) {
+	expect.Error(t, r.Fault(), "another program keeps")
+	expect.Must(closing(t, expect.Must(Open(ctx, s.path))).Sessions(ctx))
+	expect.Must(other.Exec(`COMMIT`))
+	expect.NoError(t, r.Close(ctx))
+	if !slices.Equal(expect.Must(s.Ticks(ctx, 1)), ticks) {
 		t.Error("the ticks changed")
 	}
 }

@@ -3,47 +3,26 @@ package data
 import (
 	"math"
 	"path/filepath"
-	"strings"
 	"testing"
 
+	"tailgate/data/internal/expect"
 	"tailgate/sim"
 )
 
-func must[Value any](value Value, err error) Value {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func succeed(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t *testing.T, err error, message string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), message) {
-		t.Errorf("got %v, want %q", err, message)
-	}
-}
-
 func newStore(t testing.TB) *Store {
 	t.Helper()
-	return closing(t, must(Create(t.Context(), filepath.Join(t.TempDir(), "a study?#%.db"))))
+	return closing(t, expect.Must(Create(t.Context(), filepath.Join(t.TempDir(), "a study?#%.db"))))
 }
 
 func closing(t testing.TB, s *Store) *Store {
-	t.Cleanup(func() { succeed(t, s.Close()) })
+	t.Cleanup(func() { expect.NoError(t, s.Close()) })
 	return s
 }
 
 func start(t testing.TB, s *Store, participant string) *Recorder {
 	t.Helper()
 	r, err := s.StartSession(t.Context(), Session{Participant: participant, Source: SourceWheel, Protocol: "name = 'x'", Seed: math.MaxUint64, Version: "1"})
-	succeed(t, err)
+	expect.NoError(t, err)
 	return r
 }
 
@@ -83,6 +62,6 @@ func recorded(t testing.TB, s *Store, participant string, ghosts ...Ghost) Sessi
 	a.Ghosts = ghosts
 	drive(r, a, ticks, StatusComplete)
 	r.FinishSession()
-	succeed(t, r.Close(t.Context()))
-	return must(s.Session(t.Context(), participant))
+	expect.NoError(t, r.Close(t.Context()))
+	return expect.Must(s.Session(t.Context(), participant))
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"tailgate/data/internal/expect"
 )
 
 func TestEverythingRecordedComesBack(t *testing.T) {
@@ -21,25 +23,25 @@ func TestEverythingRecordedComesBack(t *testing.T) {
 	r.BeginAttempt(a)
 	r.Frame(frames[0])
 	feed(r, ticks[:100])
-	succeed(t, r.Flush(ctx))
+	expect.NoError(t, r.Flush(ctx))
 	r.Frame(frames[1])
 	r.Event(events[1])
 	feed(r, ticks[100:])
 	r.EndAttempt(StatusComplete, timing)
 	r.Event(events[2])
 	r.FinishSession()
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 
-	session := must(s.Session(ctx, "Zoë 07"))
+	session := expect.Must(s.Session(ctx, "Zoë 07"))
 	a.ID, a.Number, a.Status, a.Ticks, a.Timing, a.Used, a.Source, a.Version = 1, 1, StatusComplete, len(ticks), timing, true, SourceWheel, "1"
 	if !reflect.DeepEqual(session.Attempts, []Attempt{a}) || !session.Finished || session.Live || session.Seed != r.Session().Seed {
 		t.Errorf("got %+v", session)
 	}
 	events[1].Attempt, events[2].Attempt = a.ID, a.ID
-	if got := must(s.Events(ctx, "Zoë 07")); !slices.Equal(got, events) {
+	if got := expect.Must(s.Events(ctx, "Zoë 07")); !slices.Equal(got, events) {
 		t.Errorf("got %+v", got)
 	}
-	if !slices.Equal(must(s.Ticks(ctx, a.ID)), ticks) || !slices.Equal(must(s.Frames(ctx, a.ID)), frames) {
+	if !slices.Equal(expect.Must(s.Ticks(ctx, a.ID)), ticks) || !slices.Equal(expect.Must(s.Frames(ctx, a.ID)), frames) {
 		t.Error("the ticks or frames changed")
 	}
 }
@@ -50,20 +52,20 @@ func TestALiveSessionIsLeftAlone(t *testing.T) {
 	a, ticks := phase("train", 1)
 	r.BeginAttempt(a)
 	feed(r, ticks[:10])
-	succeed(t, r.Flush(ctx))
+	expect.NoError(t, r.Flush(ctx))
 
-	other := closing(t, must(Open(ctx, s.path)))
-	if session := must(other.Session(ctx, "p1")); !session.Live || session.Attempts[0].Status != StatusRunning {
+	other := closing(t, expect.Must(Open(ctx, s.path)))
+	if session := expect.Must(other.Session(ctx, "p1")); !session.Live || session.Attempts[0].Status != StatusRunning {
 		t.Errorf("got %+v", session)
 	}
 	_, err := other.ResumeSession(ctx, "p1")
-	wantError(t, err, "is running now")
+	expect.Error(t, err, "is running now")
 
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
 	feed(r, ticks[10:20])
-	succeed(t, r.Close(cancelled))
-	if got := must(other.Session(ctx, "p1")).Attempts[0]; got.Status != StatusInterrupted || got.Ticks != 20 {
+	expect.NoError(t, r.Close(cancelled))
+	if got := expect.Must(other.Session(ctx, "p1")).Attempts[0]; got.Status != StatusInterrupted || got.Ticks != 20 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -73,17 +75,17 @@ func TestResumingKeepsThePartialAttemptAndUsesTheComplete(t *testing.T) {
 	a, ticks := phase("block 1", 2)
 	r := start(t, s, "p1")
 	drive(r, a, ticks[:50], StatusInterrupted)
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 	if _, err := s.StartSession(ctx, Session{Participant: "p1", Source: SourceWheel}); !errors.Is(err, ErrHasData) {
 		t.Errorf("got %v", err)
 	}
-	r = must(s.ResumeSession(ctx, "p1"))
+	r = expect.Must(s.ResumeSession(ctx, "p1"))
 	drive(r, a, ticks, StatusComplete)
 	a.Phase = "block 2"
 	drive(r, a, ticks, StatusComplete)
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 
-	attempts := must(s.Session(ctx, "p1")).Attempts
+	attempts := expect.Must(s.Session(ctx, "p1")).Attempts
 	if again := attempts[1]; attempts[0].Ticks != 50 || again.Number != 2 || !again.ScriptSeenBefore || attempts[2].Number != 1 {
 		t.Errorf("got %+v", attempts)
 	}
@@ -95,8 +97,8 @@ func TestResumingKeepsThePartialAttemptAndUsesTheComplete(t *testing.T) {
 
 func TestAnIDIsFreeUntilAPhaseBegins(t *testing.T) {
 	s := newStore(t)
-	succeed(t, start(t, s, "p1").Close(t.Context()))
+	expect.NoError(t, start(t, s, "p1").Close(t.Context()))
 	recorded(t, s, "p1")
 	_, err := s.StartSession(t.Context(), Session{Participant: "P1", Source: SourceWheel})
-	wantError(t, err, "differs only in letter case")
+	expect.Error(t, err, "differs only in letter case")
 }

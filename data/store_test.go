@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"golang.org/x/sync/errgroup"
+
+	"tailgate/data/internal/expect"
 )
 
 // outsider opens the file as R or Python would.
@@ -19,14 +21,14 @@ func outsider(t *testing.T, path string) *sql.DB {
 	t.Helper()
 	db := connect(path, "mode=rwc")
 	db.SetMaxOpenConns(1)
-	t.Cleanup(func() { succeed(t, db.Close()) })
+	t.Cleanup(func() { expect.NoError(t, db.Close()) })
 	return db
 }
 
 func folderContent(folder string) map[string]string {
 	content := map[string]string{}
-	for _, entry := range must(os.ReadDir(folder)) {
-		content[entry.Name()] = string(must(os.ReadFile(filepath.Join(folder, entry.Name()))))
+	for _, entry := range expect.Must(os.ReadDir(folder)) {
+		content[entry.Name()] = string(expect.Must(os.ReadFile(filepath.Join(folder, entry.Name()))))
 	}
 	return content
 }
@@ -41,16 +43,16 @@ func TestNewerAndForeignFilesAreRefusedUntouched(t *testing.T) {
 		folder := t.TempDir()
 		path := filepath.Join(folder, "study.db")
 		if db := outsider(t, path); script != "" {
-			must(db.Exec(script))
-			succeed(t, db.Close())
+			expect.Must(db.Exec(script))
+			expect.NoError(t, db.Close())
 		} else {
-			succeed(t, os.WriteFile(path, []byte("participant,phase\n"), 0o600))
+			expect.NoError(t, os.WriteFile(path, []byte("participant,phase\n"), 0o600))
 		}
 		before := fmt.Sprint(folderContent(folder))
 		_, err := Create(t.Context(), path)
-		wantError(t, err, message)
+		expect.Error(t, err, message)
 		_, err = Open(t.Context(), path)
-		wantError(t, err, message)
+		expect.Error(t, err, message)
 		if fmt.Sprint(folderContent(folder)) != before {
 			t.Errorf("%q: the folder changed", script)
 		}
@@ -63,9 +65,9 @@ func TestOpenMakesNoFileAndCreateNoFolder(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	_, err := Create(t.Context(), filepath.Join(folder, "absent", "study.db"))
-	wantError(t, err, "does not exist")
+	expect.Error(t, err, "does not exist")
 	_, err = Create(t.Context(), folder)
-	wantError(t, err, "is a folder")
+	expect.Error(t, err, "is a folder")
 	if len(folderContent(folder)) > 0 {
 		t.Error("something was made")
 	}
@@ -87,8 +89,8 @@ func TestManyCanCreateOneStudyAtOnce(t *testing.T) {
 			return errors.Join(err, s.Close())
 		})
 	}
-	succeed(t, group.Wait())
-	if got := must(closing(t, must(Open(t.Context(), path))).Sessions(t.Context())); len(got) != 8 {
+	expect.NoError(t, group.Wait())
+	if got := expect.Must(closing(t, expect.Must(Open(t.Context(), path))).Sessions(t.Context())); len(got) != 8 {
 		t.Errorf("got %d sessions", len(got))
 	}
 }
@@ -117,10 +119,10 @@ func TestEachConditionIsASubject(t *testing.T) {
 		}
 		drive(r, a, ticks, StatusComplete)
 	}
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 	for typed, want := range map[string]string{"": "plain p2:day p2:night", "p2": "p2:day p2:night", "p2:night plain p2": "p2:night plain p2:day"} {
 		var labels []string
-		for _, subject := range must(s.Subjects(ctx, strings.Fields(typed)...)) {
+		for _, subject := range expect.Must(s.Subjects(ctx, strings.Fields(typed)...)) {
 			labels = append(labels, subject.Label())
 		}
 		if got := strings.Join(labels, " "); got != want {
@@ -129,7 +131,7 @@ func TestEachConditionIsASubject(t *testing.T) {
 	}
 	for typed, message := range map[string]string{"p3": "no participant", "P2": `did you mean "p2"`, "p2:dusk": "use p2:day or p2:night"} {
 		_, err := s.Subjects(ctx, typed)
-		wantError(t, err, message)
+		expect.Error(t, err, message)
 	}
 }
 
@@ -140,10 +142,10 @@ func fit(model, value string, attempts ...AttemptID) Result {
 func TestRefittingAddsAResult(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	id, subject := recorded(t, s, "p1").Attempts[0].ID, Subject{Participant: "p1"}
-	succeed(t, s.AddResults(ctx, subject, fit("rs", "1"), fit("rn", "2")))
-	succeed(t, s.AddResults(ctx, subject, fit("rs", "3", id)))
-	succeed(t, s.AddResults(ctx, Subject{}, fit("rs", "4")))
-	latest := must(s.LatestResults(ctx, subject, KindFit))
+	expect.NoError(t, s.AddResults(ctx, subject, fit("rs", "1"), fit("rn", "2")))
+	expect.NoError(t, s.AddResults(ctx, subject, fit("rs", "3", id)))
+	expect.NoError(t, s.AddResults(ctx, Subject{}, fit("rs", "4")))
+	latest := expect.Must(s.LatestResults(ctx, subject, KindFit))
 	if len(latest) != 2 || string(latest[0].Value) != "2" || string(latest[1].Value) != "3" || !slices.Equal(latest[1].Attempts, []AttemptID{id}) {
 		t.Errorf("got %+v", latest)
 	}
@@ -159,15 +161,15 @@ func TestRenameCarriesEverythingAlong(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	recorded(t, s, "p1")
 	recorded(t, s, "p2", Ghost{Participant: "p1", Model: "rs"})
-	succeed(t, errors.Join(s.AddNote(ctx, "p1", "tall"), s.Exclude(ctx, "p1", "ill"), s.AddResults(ctx, Subject{Participant: "p1"}, fit("rs", "1"))))
-	must(outsider(t, s.path).Exec(`UPDATE sessions SET protocol = 'participant = "p1:a", participant = "p1.b"'`))
-	wantError(t, s.Rename(ctx, "p1", "P2"), "cannot be merged")
-	succeed(t, errors.Join(s.Rename(ctx, "p1", "P1"), s.Rename(ctx, "P1", "Zoë")))
-	sessions := must(s.Sessions(ctx))
+	expect.NoError(t, errors.Join(s.AddNote(ctx, "p1", "tall"), s.Exclude(ctx, "p1", "ill"), s.AddResults(ctx, Subject{Participant: "p1"}, fit("rs", "1"))))
+	expect.Must(outsider(t, s.path).Exec(`UPDATE sessions SET protocol = 'participant = "p1:a", participant = "p1.b"'`))
+	expect.Error(t, s.Rename(ctx, "p1", "P2"), "cannot be merged")
+	expect.NoError(t, errors.Join(s.Rename(ctx, "p1", "P1"), s.Rename(ctx, "P1", "Zoë")))
+	sessions := expect.Must(s.Sessions(ctx))
 	if got := sessions[0]; got.Participant != "Zoë" || got.Notes[0].Text != "tall" || got.ExcludedBecause != "ill" || sessions[1].Attempts[0].Ghosts[0].Participant != "Zoë" {
 		t.Errorf("got %+v", sessions)
 	}
-	if len(must(s.LatestResults(ctx, Subject{Participant: "Zoë"}, KindFit))) != 1 {
+	if len(expect.Must(s.LatestResults(ctx, Subject{Participant: "Zoë"}, KindFit))) != 1 {
 		t.Error("the fit was left behind")
 	}
 	if got := sessions[1].Protocol; got != `participant = "Zoë:a", participant = "p1.b"` {
@@ -185,14 +187,14 @@ func TestARemovedParticipantLeavesNoByteBehind(t *testing.T) {
 	}
 	drive(r, a, ticks, StatusComplete)
 	r.Event(Event{Kind: EventAnswer, Detail: secret})
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 	for i := range 30 {
 		recorded(t, s, fmt.Sprint("p", i), Ghost{Participant: id, Model: "rs"})
-		succeed(t, s.AddNote(ctx, id, strings.Repeat(secret, 20)))
+		expect.NoError(t, s.AddNote(ctx, id, strings.Repeat(secret, 20)))
 	}
-	succeed(t, errors.Join(s.AddResults(ctx, Subject{Participant: id}, fit("rs", secret)), s.AddResults(ctx, Subject{}, fit("pooled", secret, 1, 2)), s.Exclude(ctx, id, secret)))
+	expect.NoError(t, errors.Join(s.AddResults(ctx, Subject{Participant: id}, fit("rs", secret)), s.AddResults(ctx, Subject{}, fit("pooled", secret, 1, 2)), s.Exclude(ctx, id, secret)))
 	reader := outsider(t, s.path) // keeps the log from being deleted
-	must(reader.Exec(`UPDATE sessions SET protocol = 'participant = "Withdrawn 7:night"' || char(10) || 'file = "/m/Withdrawn 7.rs.json"' WHERE participant = 'p1'`))
+	expect.Must(reader.Exec(`UPDATE sessions SET protocol = 'participant = "Withdrawn 7:night"' || char(10) || 'file = "/m/Withdrawn 7.rs.json"' WHERE participant = 'p1'`))
 	traces := func() (found []string) {
 		for name, content := range folderContent(filepath.Dir(s.path)) {
 			for _, trace := range []string{id, foldID(id), secret, "\x3f\xbf\x9a\xdb\xb8\xf8\xda\x72"} {
@@ -206,12 +208,12 @@ func TestARemovedParticipantLeavesNoByteBehind(t *testing.T) {
 	if found := traces(); len(found) < 4 {
 		t.Fatalf("the search finds only %v", found)
 	}
-	must(s.Remove(ctx, id))
+	expect.Must(s.Remove(ctx, id))
 	if found := traces(); found != nil {
 		t.Errorf("found %v", found)
 	}
-	sessions := must(s.Sessions(ctx))
-	if len(sessions) != 30 || !slices.Equal(sessions[0].Attempts[0].Ghosts, []Ghost{{Model: "rs"}}) || must(s.CheckFile(ctx)) != nil {
+	sessions := expect.Must(s.Sessions(ctx))
+	if len(sessions) != 30 || !slices.Equal(sessions[0].Attempts[0].Ghosts, []Ghost{{Model: "rs"}}) || expect.Must(s.CheckFile(ctx)) != nil {
 		t.Errorf("the others changed: %+v", sessions[0])
 	}
 }
@@ -221,12 +223,12 @@ func TestRemoveWaitsForSessionsAndNamesOtherNotes(t *testing.T) {
 	recorded(t, s, "p1")
 	recorded(t, s, "p2")
 	r := start(t, s, "p3")
-	succeed(t, errors.Join(s.AddNote(ctx, "p3", "sister of p1"), s.AddNote(ctx, "p2", "came with p10")))
+	expect.NoError(t, errors.Join(s.AddNote(ctx, "p3", "sister of p1"), s.AddNote(ctx, "p2", "came with p10")))
 	_, err := s.Remove(ctx, "p1")
-	wantError(t, err, `"p3" is running now`)
-	wantError(t, s.Rename(ctx, "p3", "p4"), "is running now")
-	succeed(t, r.Close(ctx))
-	if got := must(s.Remove(ctx, "p1")); !slices.Equal(got, []string{"p3"}) {
+	expect.Error(t, err, `"p3" is running now`)
+	expect.Error(t, s.Rename(ctx, "p3", "p4"), "is running now")
+	expect.NoError(t, r.Close(ctx))
+	if got := expect.Must(s.Remove(ctx, "p1")); !slices.Equal(got, []string{"p3"}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -243,8 +245,8 @@ func TestCheckFindsTheSmallestChange(t *testing.T) {
 	} {
 		s := newStore(t)
 		recorded(t, s, "p1")
-		must(outsider(t, s.path).Exec(edit))
-		if got := must(s.Check(t.Context(), must(s.Session(t.Context(), "p1")).Attempts[0])); !strings.Contains(got, message) || (got == "") != (message == "") {
+		expect.Must(outsider(t, s.path).Exec(edit))
+		if got := expect.Must(s.Check(t.Context(), expect.Must(s.Session(t.Context(), "p1")).Attempts[0])); !strings.Contains(got, message) || (got == "") != (message == "") {
 			t.Errorf("%s: got %q", edit, got)
 		}
 	}
@@ -253,11 +255,11 @@ func TestCheckFindsTheSmallestChange(t *testing.T) {
 func TestCheckFindsADamagedPage(t *testing.T) {
 	s := newStore(t)
 	recorded(t, s, "p1")
-	succeed(t, s.Close())
-	content := must(os.ReadFile(s.path))
+	expect.NoError(t, s.Close())
+	content := expect.Must(os.ReadFile(s.path))
 	copy(content[len(content)-2*4096:], bytes.Repeat([]byte{0xff}, 4096))
-	succeed(t, os.WriteFile(s.path, content, 0o600))
-	if problems, err := closing(t, must(Open(t.Context(), s.path))).CheckFile(t.Context()); problems == nil && err == nil {
+	expect.NoError(t, os.WriteFile(s.path, content, 0o600))
+	if problems, err := closing(t, expect.Must(Open(t.Context(), s.path))).CheckFile(t.Context()); problems == nil && err == nil {
 		t.Error("nothing was found")
 	}
 }
@@ -271,8 +273,8 @@ func TestFlagsCountWhatWentWrong(t *testing.T) {
 		r.Event(Event{Kind: kind})
 	}
 	r.EndAttempt(StatusComplete, Timing{Poor: true})
-	succeed(t, r.Close(t.Context()))
-	if got := fmt.Sprint(must(s.Flags(t.Context(), must(s.Session(t.Context(), "p1")).Attempts[0]))); got != "[poor timing 1 road departure 2 stalls]" {
+	expect.NoError(t, r.Close(t.Context()))
+	if got := fmt.Sprint(expect.Must(s.Flags(t.Context(), expect.Must(s.Session(t.Context(), "p1")).Attempts[0]))); got != "[poor timing 1 road departure 2 stalls]" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -284,9 +286,9 @@ func TestTheViewsServePlainSQL(t *testing.T) {
 	drive(r, a, ticks[:9], StatusInterrupted)
 	drive(r, a, ticks, StatusComplete)
 	r.Event(Event{Kind: EventAnswer, Question: "safe", Value: 4})
-	succeed(t, errors.Join(r.Close(t.Context()), s.AddResults(t.Context(), Subject{Participant: "p1"}, fit("rs", "1"), fit("rs", "2"))))
+	expect.NoError(t, errors.Join(r.Close(t.Context()), s.AddResults(t.Context(), Subject{Participant: "p1"}, fit("rs", "1"), fit("rs", "2"))))
 	var got string
-	succeed(t, outsider(t, s.path).QueryRow(`SELECT concat_ws(' ', count(*), max(maneuver_name), max(x_rel) >= 33,
+	expect.NoError(t, outsider(t, s.path).QueryRow(`SELECT concat_ws(' ', count(*), max(maneuver_name), max(x_rel) >= 33,
 		(SELECT attempt || question || value FROM answers), (SELECT group_concat(result) FROM fits)) FROM driving`).Scan(&got))
 	if want := "90 " + a.Task.Maneuvers[ticks[0].State.Maneuver].Name + " 1 2safe4.0 2"; got != want {
 		t.Errorf("got %q, want %q", got, want)
@@ -298,10 +300,10 @@ func BenchmarkLoadTrainPhase(b *testing.B) {
 	r := start(b, s, "p1")
 	a, ticks := phase("train", 60)
 	drive(r, a, ticks, StatusComplete)
-	succeed(b, r.Close(b.Context()))
+	expect.NoError(b, r.Close(b.Context()))
 	for b.Loop() {
 		_, _, err := s.Traces(b.Context(), Subject{Participant: "p1"}, RoleTrain)
-		succeed(b, err)
+		expect.NoError(b, err)
 	}
 }
 
@@ -310,7 +312,7 @@ func BenchmarkRecordPhase(b *testing.B) {
 	a, ticks := phase("train", 60)
 	for b.Loop() {
 		drive(r, a, ticks, StatusComplete)
-		succeed(b, r.Flush(b.Context()))
+		expect.NoError(b, r.Flush(b.Context()))
 	}
-	succeed(b, r.Close(b.Context()))
+	expect.NoError(b, r.Close(b.Context()))
 }

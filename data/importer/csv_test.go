@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"tailgate/data"
+	"tailgate/data/internal/expect"
 	"tailgate/sim"
 )
 
@@ -94,8 +95,8 @@ func TestEveryWayOfSavingGivesTheSameRecordings(t *testing.T) {
 	testRows := strings.Split(test, "\n")
 	want := readText(t, clean)
 	for name, content := range map[string]string{
-		"UTF-16 with tabs":    must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))),
-		"Windows-1252":        must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(european, "\n", "\r\n"))),
+		"UTF-16 with tabs":    expect.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))),
+		"Windows-1252":        expect.Must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(european, "\n", "\r\n"))),
 		"marked":              "\ufeff" + strings.TrimSuffix(clean, "\n"),
 		"thousands":           "sep=;\n" + thousands.ReplaceAllString(european, ";$1.$2,"),
 		"spaced thousands":    thousands.ReplaceAllString(european, ";$1\u00a0$2,"),
@@ -155,8 +156,8 @@ func TestFaultsNameTheirPlaceAndGiveNothing(t *testing.T) {
 		"the file is empty":                                   "",
 	} {
 		r := readText(t, content)
-		wantError(t, r.err, message)
-		if wantError(t, r.err, "drive.csv: "); r.items != nil {
+		expect.Error(t, r.err, message)
+		if expect.Error(t, r.err, "drive.csv: "); r.items != nil {
 			t.Errorf("%s: something was read", message)
 		}
 	}
@@ -165,7 +166,7 @@ func TestFaultsNameTheirPlaceAndGiveNothing(t *testing.T) {
 func TestOneParticipantsFaultSparesTheOthers(t *testing.T) {
 	truth := driven(sim.StudyTask(), 1)
 	r := readText(t, header+rowsOf(truth, "p1", "train", 0, 0.1)+rowsOf(truth, "p2", "train", 0, 0.1)+withCell(rowsOf(truth, "p1", "test", 0, 0.1), 3, 4, "?"))
-	if wantError(t, r.err, `nothing of "p1" was stored`); len(r.items) != 1 || r.items[0].Session.Participant != "p2" {
+	if expect.Error(t, r.err, `nothing of "p1" was stored`); len(r.items) != 1 || r.items[0].Session.Participant != "p2" {
 		t.Errorf("got %d items", len(r.items))
 	}
 }
@@ -190,11 +191,11 @@ func TestImportNeverOverwrites(t *testing.T) {
 		t.Error("each recording should be added once")
 	}
 	_, err := store.Import(t.Context(), readText(t, withCell(train, 5, 4, "0.001")).items[0].Imported)
-	wantError(t, err, `"p1" already has data for train`)
+	expect.Error(t, err, `"p1" already has data for train`)
 	if readText(t, withColumn(withCell(train, 5, 4, "0.001"), "attempt", "2")).into(t, store) != 1 {
 		t.Error("a second attempt should be added")
 	}
-	succeed(t, store.Rename(t.Context(), "p1", "first"))
+	expect.NoError(t, store.Rename(t.Context(), "p1", "first"))
 	if readText(t, train).into(t, store) != 0 || readText(t, strings.ReplaceAll(train, "p1", "p2")).into(t, store) != 1 {
 		t.Error("a recording is known after a rename, but not under an ID of its own")
 	}

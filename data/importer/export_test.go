@@ -10,6 +10,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/data/exporter"
+	"tailgate/data/internal/expect"
 	"tailgate/sim"
 )
 
@@ -30,25 +31,25 @@ func record(r *data.Recorder, protocol, condition, phase string, ticks int, stat
 // variedStudy has a resumed session of two blocks, a simulated one with conditions and another protocol, and an import.
 func variedStudy(t *testing.T) *data.Store {
 	store, ctx := newStore(t), t.Context()
-	r := must(store.StartSession(ctx, data.Session{Participant: "-Zoë 07", Source: data.SourceWheel, Protocol: "study", Seed: 1<<64 - 1, Version: "1"}))
+	r := expect.Must(store.StartSession(ctx, data.Session{Participant: "-Zoë 07", Source: data.SourceWheel, Protocol: "study", Seed: 1<<64 - 1, Version: "1"}))
 	record(r, "study", "", "train", 91, data.StatusInterrupted)
 	record(r, "study", "", "train", 1, data.StatusInterrupted)
 	record(r, "study", "", "train", 360, data.StatusComplete)
 	record(r, "study", "", "block B", 360, data.StatusComplete)
-	succeed(t, errors.Join(r.Close(ctx), store.AddNote(ctx, "-Zoë 07", "=1+1\r\n../x, <b>"), store.AddNote(ctx, "-Zoë 07", "NA"), store.Exclude(ctx, "-Zoë 07", "@late")))
+	expect.NoError(t, errors.Join(r.Close(ctx), store.AddNote(ctx, "-Zoë 07", "=1+1\r\n../x, <b>"), store.AddNote(ctx, "-Zoë 07", "NA"), store.Exclude(ctx, "-Zoë 07", "@late")))
 	readText(t, header+rowsOf(driven(sim.StudyTask(), 3), "007", "test", 1.7, 0.03)).into(t, store)
-	r = must(store.StartSession(ctx, data.Session{Participant: "s1", Source: data.SourceSimulated, Driver: "sim:close", Protocol: "night", Version: "1",
+	r = expect.Must(store.StartSession(ctx, data.Session{Participant: "s1", Source: data.SourceSimulated, Driver: "sim:close", Protocol: "night", Version: "1",
 		Conditions: []string{"night", "day"}, OrderRow: 1}))
 	record(r, "night", "night", "train", 360, data.StatusComplete)
 	record(r, "night", "day", "train", 360, data.StatusComplete)
 	r.FinishSession()
-	succeed(t, r.Close(ctx))
+	expect.NoError(t, r.Close(ctx))
 	return store
 }
 
 func exported(t *testing.T, store *data.Store) string {
 	folder := t.TempDir()
-	must(exporter.Write(t.Context(), store, must(store.Sessions(t.Context())), folder))
+	expect.Must(exporter.Write(t.Context(), store, expect.Must(store.Sessions(t.Context())), folder))
 	return folder
 }
 
@@ -59,15 +60,15 @@ func TestAnExportImportsAsTheSameStudy(t *testing.T) {
 	if added := r.into(t, again); added != 7 || r.warnings != nil || r.into(t, again) != 0 || r.into(t, original) != 0 {
 		t.Errorf("added %d, with warnings %q", added, r.warnings)
 	}
-	got := must(again.Sessions(ctx))
-	for i, want := range must(original.Sessions(ctx)) {
+	got := expect.Must(again.Sessions(ctx))
+	for i, want := range expect.Must(original.Sessions(ctx)) {
 		for j, a := range want.Attempts {
 			want.Attempts[j].Imported = true
-			if !reflect.DeepEqual(must(again.Ticks(ctx, a.ID)), must(original.Ticks(ctx, a.ID))) || !reflect.DeepEqual(must(again.Frames(ctx, a.ID)), must(original.Frames(ctx, a.ID))) {
+			if !reflect.DeepEqual(expect.Must(again.Ticks(ctx, a.ID)), expect.Must(original.Ticks(ctx, a.ID))) || !reflect.DeepEqual(expect.Must(again.Frames(ctx, a.ID)), expect.Must(original.Frames(ctx, a.ID))) {
 				t.Errorf("%s %s: the ticks or frames differ", want.Participant, a.Name())
 			}
 		}
-		if !reflect.DeepEqual(got[i], want) || !reflect.DeepEqual(must(again.Events(ctx, want.Participant)), must(original.Events(ctx, want.Participant))) {
+		if !reflect.DeepEqual(got[i], want) || !reflect.DeepEqual(expect.Must(again.Events(ctx, want.Participant)), expect.Must(original.Events(ctx, want.Participant))) {
 			t.Errorf(" got %+v\nwant %+v", got[i], want)
 		}
 	}
@@ -75,7 +76,7 @@ func TestAnExportImportsAsTheSameStudy(t *testing.T) {
 
 func TestExportedTicksAloneKeepTheirStates(t *testing.T) {
 	folder := exported(t, variedStudy(t))
-	alone := readText(t, string(must(os.ReadFile(filepath.Join(folder, "ticks.csv")))))
+	alone := readText(t, string(expect.Must(os.ReadFile(filepath.Join(folder, "ticks.csv")))))
 	if alone.err != nil || !reflect.DeepEqual(alone.states(), read(t, folder).states()) || alone.items[2].Session.Source != data.SourceSimulated {
 		t.Errorf("the states differ: %v", alone.err)
 	}
@@ -86,9 +87,9 @@ func TestExportedTicksAloneKeepTheirStates(t *testing.T) {
 
 func TestAnExportWithPartsMissingIsNoticed(t *testing.T) {
 	folder := exported(t, variedStudy(t))
-	ticks := strings.SplitAfter(string(must(os.ReadFile(filepath.Join(folder, "ticks.csv")))), "\n")
+	ticks := strings.SplitAfter(string(expect.Must(os.ReadFile(filepath.Join(folder, "ticks.csv")))), "\n")
 	save(t, folder, "ticks.csv", strings.Join(ticks[:len(ticks)-11], ""))
-	wantError(t, read(t, folder).err, "day: train ends after 350 of the 360 ticks")
-	succeed(t, os.Remove(filepath.Join(folder, "protocol-2.toml")))
-	wantError(t, read(t, folder).err, "protocol-2.toml is missing")
+	expect.Error(t, read(t, folder).err, "day: train ends after 350 of the 360 ticks")
+	expect.NoError(t, os.Remove(filepath.Join(folder, "protocol-2.toml")))
+	expect.Error(t, read(t, folder).err, "protocol-2.toml is missing")
 }

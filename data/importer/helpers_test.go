@@ -10,40 +10,20 @@ import (
 	"testing"
 
 	"tailgate/data"
+	"tailgate/data/internal/expect"
 	"tailgate/sim"
 )
-
-func must[Value any](value Value, err error) Value {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func succeed(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t *testing.T, err error, message string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), message) {
-		t.Errorf("got %v, want %q", err, message)
-	}
-}
 
 func save(t testing.TB, folder, name, content string) string {
 	t.Helper()
 	path := filepath.Join(folder, name)
-	succeed(t, os.WriteFile(path, []byte(content), 0o600))
+	expect.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 	return path
 }
 
 func newStore(t testing.TB) *data.Store {
-	store := must(data.Create(t.Context(), filepath.Join(t.TempDir(), "study.db")))
-	t.Cleanup(func() { succeed(t, store.Close()) })
+	store := expect.Must(data.Create(t.Context(), filepath.Join(t.TempDir(), "study.db")))
+	t.Cleanup(func() { expect.NoError(t, store.Close()) })
 	return store
 }
 
@@ -67,7 +47,7 @@ type reading struct {
 
 func read(t testing.TB, paths ...string) (r reading) {
 	options := Options{Protocol: protocolNamed("study"), Warn: func(message string) { r.warnings = append(r.warnings, message) },
-		LoadProtocol: func(path string) (Protocol, error) { return protocolNamed(string(must(os.ReadFile(path)))), nil }}
+		LoadProtocol: func(path string) (Protocol, error) { return protocolNamed(string(expect.Must(os.ReadFile(path)))), nil }}
 	for item, err := range Read(t.Context(), paths, options) {
 		if r.err = errors.Join(r.err, err); err == nil {
 			r.items = append(r.items, item)
@@ -78,9 +58,9 @@ func read(t testing.TB, paths ...string) (r reading) {
 
 func (r reading) into(t testing.TB, store *data.Store) (added int) {
 	t.Helper()
-	succeed(t, r.err)
+	expect.NoError(t, r.err)
 	for _, item := range r.items {
-		for _, isNew := range must(store.Import(t.Context(), item.Imported)) {
+		for _, isNew := range expect.Must(store.Import(t.Context(), item.Imported)) {
 			if isNew {
 				added++
 			}

@@ -13,6 +13,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/data/importer/internal/matfile/mattest"
+	"tailgate/data/internal/expect"
 	"tailgate/sim"
 )
 
@@ -67,7 +68,7 @@ func TestAStudyPairIsAlignedByItsOwnClock(t *testing.T) {
 	v := asInTheStudy(truth)
 	v["vx_f"][500], v["vx_f"][501] = 14, 16
 	r := read(t, v.save(t, t.TempDir(), "p1_train"))
-	succeed(t, r.err)
+	expect.NoError(t, r.err)
 	wantNear(t, r.states(), truth, 1)
 	if first := r.states()[0]; first.Tick > 24 || math.Abs(first.Follower.XM-truth.States[first.Tick].Follower.XM) > 0.01 {
 		t.Errorf("it starts with %+v", first)
@@ -79,14 +80,14 @@ func TestAStudyPairIsAlignedByItsOwnClock(t *testing.T) {
 
 func TestAFolderIsReadInOrderWithoutItsFolders(t *testing.T) {
 	folder, v := t.TempDir(), asInTheStudy(driven(sim.StudyTask(), 2))
-	succeed(t, os.Mkdir(filepath.Join(folder, "Inference"), 0o700))
+	expect.NoError(t, os.Mkdir(filepath.Join(folder, "Inference"), 0o700))
 	for _, name := range []string{"p10_test", "p10_train", "p2_train"} {
 		v.save(t, folder, name)
 	}
 	v.save(t, filepath.Join(folder, "Inference"), "p3_train")
-	succeed(t, os.Remove(v.save(t, folder, "p4_test")))
+	expect.NoError(t, os.Remove(v.save(t, folder, "p4_test")))
 	r := read(t, folder, filepath.Join(folder, scriptPrefix+"p2_train.mat"))
-	wantError(t, r.err, "robot_data_10Hz_p4_test.mat: its partner file human_robot_data_p4_test.mat is missing")
+	expect.Error(t, r.err, "robot_data_10Hz_p4_test.mat: its partner file human_robot_data_p4_test.mat is missing")
 	var got []string
 	for _, item := range r.items {
 		got = append(got, item.Session.Participant+" "+string(item.Recordings[0].Attempt.Role))
@@ -120,7 +121,7 @@ func TestFaultsInAStudyPairNameTheirPlace(t *testing.T) {
 		v := asInTheStudy(truth)
 		spoil(v)
 		r := read(t, v.save(t, t.TempDir(), "p1_test"))
-		if wantError(t, r.err, message); r.items != nil {
+		if expect.Error(t, r.err, message); r.items != nil {
 			t.Errorf("%s: something was read", message)
 		}
 	}
@@ -139,7 +140,7 @@ func TestThe2017RecordingsMatchWhatTheirAuthorsPublished(t *testing.T) {
 	}
 	for id, wantM := range map[string]float64{"p1": 21.7, "p2": 28.9, "p3": 14.3, "p4": 11.8, "p5": 13.5, "p9": 25.8} {
 		traces, _, err := store.Traces(t.Context(), data.Subject{Participant: id}, data.RoleTest)
-		succeed(t, err)
+		expect.NoError(t, err)
 		meanM, analysed := 0.0, traces[0].AfterWarmUp()
 		for _, s := range analysed {
 			meanM += s.XRelM() / float64(len(analysed))
@@ -157,7 +158,7 @@ func wantPublishedStates(t *testing.T, id string, trace sim.Trace) {
 		Follower sim.Follower
 		Leader   sim.Leader
 	}
-	succeed(t, json.Unmarshal(must(os.ReadFile(filepath.Join(study2017, "published", id, "test.json"))), &situations))
+	expect.NoError(t, json.Unmarshal(expect.Must(os.ReadFile(filepath.Join(study2017, "published", id, "test.json"))), &situations))
 	var speedOff, headingOff, steerOff, yOff float64
 	for i, want := range situations {
 		if !slices.ContainsFunc(trace.States, func(s sim.State) bool {
@@ -190,7 +191,7 @@ func BenchmarkImportMAT(b *testing.B) {
 	for _, maneuvers := range []int{60, 600} {
 		b.Run(fmt.Sprint(maneuvers, " maneuvers"), func(b *testing.B) {
 			path := asInTheStudy(driven(sim.StudyTask(), maneuvers)).save(b, b.TempDir(), "p1_train")
-			b.SetBytes(must(os.Stat(path)).Size())
+			b.SetBytes(expect.Must(os.Stat(path)).Size())
 			for b.Loop() {
 				read(b, path).into(b, newStore(b))
 			}

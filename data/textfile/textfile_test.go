@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"tailgate/data/internal/expect"
 )
 
 func saved(t *testing.T, text string, as encoding.Encoding) string {
@@ -24,13 +26,6 @@ func saved(t *testing.T, text string, as encoding.Encoding) string {
 		t.Fatal(err)
 	}
 	return path
-}
-
-func wantError(t *testing.T, err error, message string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), message) {
-		t.Errorf("got %v, want %q", err, message)
-	}
 }
 
 func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
@@ -57,7 +52,7 @@ func TestOtherCodePagesAreRefusedUnlessNamed(t *testing.T) {
 	}{"windows-1251": {"id\nИван\n", charmap.Windows1251}, "cp1250": {"id\nMałgorzata\n", charmap.Windows1250}, "gbk": {"id\n唉碟鲍斥\n", simplifiedchinese.GBK}, "shift_jis": {"id\n運転者\n", japanese.ShiftJIS}} {
 		path := saved(t, c.text, c.as)
 		_, err := Read(path, 1024)
-		wantError(t, err, "line 2: the text is not UTF-8")
+		expect.Error(t, err, "line 2: the text is not UTF-8")
 		stream, err := Open(path, 1024, name)
 		if err != nil {
 			t.Fatal(err)
@@ -74,10 +69,10 @@ func TestWhatIsNotTextIsRefused(t *testing.T) {
 		"Zoë\nZo\xeb": "line 2: \"Zoë\" is not UTF-8", strings.Repeat("a", 1025): "over the limit of 1 KiB",
 	} {
 		_, err := Read(saved(t, content, encoding.Nop), 1024)
-		wantError(t, err, message)
+		expect.Error(t, err, message)
 	}
 	_, err := Read(t.TempDir(), 1024)
-	wantError(t, err, "this is a folder")
+	expect.Error(t, err, "this is a folder")
 	if _, err = Read(filepath.Join(t.TempDir(), "none"), 1024); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("got %v", err)
 	}
@@ -100,14 +95,14 @@ func TestJSONMistakesNameTheirPlace(t *testing.T) {
 		`{"other": ` + strings.Repeat("[", 1_000_000): "other: lists and objects are nested over 64 deep",
 		" \n": "the file is empty",
 	} {
-		wantError(t, DecodeJSON(Text{Path: "f.json", UTF8: []byte(content)}, &into), message)
+		expect.Error(t, DecodeJSON(Text{Path: "f.json", UTF8: []byte(content)}, &into), message)
 	}
 	text := Text{Path: "f.json", UTF8: []byte("{\"note\": \"NaN \\\" [\", \"demos\": [\n{\"cost\": [2]}]}")}
 	if err := DecodeJSON(text, &into); err != nil || into.Demos[0].Cost[0] != 2 {
 		t.Errorf("got %v, %v", into, err)
 	}
-	wantError(t, text.KeyError("demos[0].cost", "too short"), "line 2, column 10: demos[0].cost: too short")
-	wantError(t, text.KeyError("demos[0].action", "missing"), "line 2, column 1: demos[0].action: missing")
+	expect.Error(t, text.KeyError("demos[0].cost", "too short"), "line 2, column 10: demos[0].cost: too short")
+	expect.Error(t, text.KeyError("demos[0].action", "missing"), "line 2, column 1: demos[0].action: missing")
 }
 
 func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
@@ -115,7 +110,7 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 	if err := WriteBytes(path, []byte("old")); err != nil {
 		t.Fatal(err)
 	}
-	wantError(t, Write(path, func(w io.Writer) error {
+	expect.Error(t, Write(path, func(w io.Writer) error {
 		_, err := w.Write(make([]byte, 1<<20))
 		return errors.Join(err, errors.New("gave up"))
 	}), "gave up")
@@ -123,5 +118,5 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 	if files, _ := os.ReadDir(filepath.Dir(path)); string(content) != "old" || len(files) != 1 {
 		t.Errorf("got %.10q among %v", content, files)
 	}
-	wantError(t, WriteBytes(filepath.Join(path+".d", "x"), nil), "does not exist")
+	expect.Error(t, WriteBytes(filepath.Join(path+".d", "x"), nil), "does not exist")
 }
