@@ -86,28 +86,20 @@ func noForce(device Device) Problem {
 // Problems names what is wrong with the rig, the worst first, given the devices as last polled and
 // what the system says of them.
 func (r *Rig) Problems(attached []DeviceState, system System) []Problem {
-	problems := system.problems(r.saved)
 	if r.reading.Connected {
-		// Another device's trouble does not matter to a rig that works.
-		problems = slices.DeleteFunc(problems, func(p deviceProblem) bool {
-			axes := r.calibration.axes()
-			return !slices.ContainsFunc(axes[:], func(a Axis) bool { return a.Device.USB == p.usb })
-		})
+		return tidy(r.connectedProblems(attached, system))
 	}
 	var found []Problem
-	for _, p := range problems {
+	for _, p := range system.problems(r.saved) {
 		found = append(found, p.Problem)
 	}
-	if r.reading.Connected {
-		found = append(found, r.pedalProblems()...)
-		wheel := r.calibration.Steering.Device.find(attached)
-		if !slices.ContainsFunc(found, func(p Problem) bool { return p.Code == NoPermission }) {
-			found = append(found, r.calibration.forceProblems(wheel != nil && wheel.HasForce)...)
+	for _, p := range r.saved.whyUnusable(attached) {
+		// Pedals that cannot be opened only seem missing, and a stray pad is not why a wheel has gone.
+		if (p.Code != PedalsMissing || !hasCode(found, NoPermission)) && (p.Code != NotCalibrated || !r.chosen) {
+			found = append(found, p)
 		}
-		return tidy(found)
 	}
-	found = append(found, r.saved.whyUnusable(attached)...)
-	if !slices.ContainsFunc(found, func(p Problem) bool { return p.Blocking }) {
+	if !anyBlocking(found) {
 		missing := noWheel
 		if r.chosen {
 			missing.Cause = fmt.Sprintf("%s is unplugged.", r.calibration.Steering.Device)
@@ -117,12 +109,41 @@ func (r *Rig) Problems(attached []DeviceState, system System) []Problem {
 	return tidy(found)
 }
 
+func (r *Rig) connectedProblems(attached []DeviceState, system System) []Problem {
+	var found []Problem
+	axes := r.calibration.axes()
+	for _, p := range system.problems(r.saved) {
+		_, isKnown := profileOf(p.usb)
+		_, inWrongMode := wrongModes[p.usb]
+		if slices.ContainsFunc(axes[:], func(a Axis) bool { return a.Device.USB == p.usb }) {
+			found = append(found, p.Problem)
+		} else if isKnown || inWrongMode {
+			// It does not stop this rig, but may be the wheel that was meant to drive.
+			p.Blocking = false
+			found = append(found, p.Problem)
+		}
+	}
+	if !hasCode(found, NoPermission) {
+		wheel := r.calibration.Steering.Device.find(attached)
+		found = append(found, r.calibration.forceProblems(wheel != nil && wheel.HasForce)...)
+	}
+	return append(found, r.pedalProblems()...)
+}
+
+func hasCode(problems []Problem, code ProblemCode) bool {
+	return slices.ContainsFunc(problems, func(p Problem) bool { return p.Code == code })
+}
+
+func anyBlocking(problems []Problem) bool {
+	return slices.ContainsFunc(problems, func(p Problem) bool { return p.Blocking })
+}
+
 // tidy puts blocking problems first and keeps the first of each kind, which is the most specific.
 func tidy(problems []Problem) []Problem {
 	kept := []Problem{}
 	for _, blocking := range []bool{true, false} {
 		for _, p := range problems {
-			if p.Blocking == blocking && !slices.ContainsFunc(kept, func(k Problem) bool { return k.Code == p.Code }) {
+			if p.Blocking == blocking && !hasCode(kept, p.Code) {
 				kept = append(kept, p)
 			}
 		}

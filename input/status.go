@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"time"
 )
@@ -26,7 +25,7 @@ func (r *Rig) Status(attached []DeviceState, system System) Status {
 	if r.reading.Connected {
 		calibration := r.calibration
 		status.Calibration = &calibration
-		status.Usable = !slices.ContainsFunc(status.Problems, func(p Problem) bool { return p.Blocking })
+		status.Usable = !anyBlocking(status.Problems)
 	}
 	return status
 }
