@@ -3,7 +3,6 @@ package input
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"runtime"
 	"slices"
 	"time"
@@ -23,11 +22,7 @@ const (
 	rangeTolerance = 0.1
 )
 
-var (
-	usualRangesDeg = []float64{180, 200, 240, 270, 360, 540, 720, 900, 1080}
-	// newerLogitech tells a wheel in compatibility mode from the old model whose id it borrows.
-	newerLogitech = regexp.MustCompile(`G2[579]|G92[03]`)
-)
+var usualRangesDeg = []float64{180, 200, 240, 270, 360, 540, 720, 900, 1080}
 
 type guideStep int
 
@@ -52,7 +47,6 @@ type Guide struct {
 	button   Button // the one being asked for
 
 	tracks      []*axisTrack
-	stillSince  time.Time
 	steer       *axisTrack
 	probe       forceProbe
 	calibration Calibration
@@ -64,22 +58,14 @@ type axisTrack struct {
 	instance int
 	value    int16
 	settled  int16 // the value when it last moved by more than noise
+	movedAt  time.Time
 	moves    int
 	// awake is set if the device had reported by the time that rest was taken.
 	awake          bool
 	rest, furthest int16
 }
 
-// Guidance is what to show of a calibration under way.
-type Guidance struct {
-	Title, Instruction string
-	// Note says why the last try was not accepted.
-	Note     string
-	Choices  []string
-	Selected int
-	// Result is set once the calibration is complete.
-	Result *Calibration
-}
+func (t *axisTrack) moving(now time.Time) bool { return now.Sub(t.movedAt) < settleTime }
 
 // Key takes a key of the computer's keyboard: Confirm goes on, Left and Right choose, and Back starts again.
 func (g *Guide) Key(key Button) { g.keys = append(g.keys, key) }
@@ -99,14 +85,16 @@ func (g *Guide) Update(now time.Time, attached []DeviceState) (USBID, float64) {
 		return "", 0
 	}
 	goOn := slices.Contains(keys, Confirm) || slices.ContainsFunc(attached, func(d DeviceState) bool { return len(d.Pressed) > 0 })
-	still := now.Sub(g.stillSince) >= settleTime
 	wheel := g.calibration.Steering.Device.find(attached)
 	level := 0.0
 	switch g.step {
 	case stepWake:
-		// On some pads a trigger is a button too, so a press counts only while nothing moves.
-		if goOn && still {
+		// On some pads a trigger is a button too, so a button counts only while nothing moves.
+		moving := slices.ContainsFunc(g.tracks, func(t *axisTrack) bool { return t.moving(now) })
+		if slices.Contains(keys, Confirm) || goOn && !moving {
 			g.takeRest()
+		} else if goOn {
+			g.note = "Let everything come to rest before you press."
 		}
 	case stepSteer:
 		if goOn {
@@ -119,9 +107,7 @@ func (g *Guide) Update(now time.Time, attached []DeviceState) (USBID, float64) {
 			g.takeKind()
 		}
 	case stepThrottle, stepBrake:
-		if still {
-			g.takePedal(wheel.HasForce)
-		}
+		g.takePedal(now, wheel.HasForce)
 	case stepOfferForce:
 		if g.choose(keys, wheel.Pressed) {
 			g.probe = forceProbe{since: now}
@@ -163,7 +149,7 @@ func (g *Guide) track(now time.Time, attached []DeviceState) (trouble string) {
 			if distance(value, t.settled) <= axisNoise {
 				continue
 			}
-			t.settled, g.stillSince = value, now
+			t.settled, t.movedAt = value, now
 			t.moves++
 			if g.step != stepWake && !t.awake {
 				trouble = fmt.Sprintf("%s was not moved in the first step, so the calibration has started again.", t.Device)
@@ -192,7 +178,7 @@ func (g *Guide) takeRest() {
 			moved = append(moved, t.instance)
 		}
 	}
-	if len(moved) < 2 {
+	if len(moved) < 2 { // both pedals may share an axis
 		g.note = "The wheel and the pedals have not all moved yet."
 		return
 	}
@@ -222,7 +208,7 @@ func (g *Guide) takeSteering(attached []DeviceState) {
 		g.note = "That was a pedal, or the wheel was not centred in the first step."
 		return
 	}
-	if mode, wrong := wrongModes[t.Device.USB]; wrong && (mode.Code != CompatibilityMode || newerLogitech.MatchString(t.Device.Name)) {
+	if mode, wrong := wrongModeOf(t.Device); wrong {
 		g.note = mode.String()
 		return
 	}
@@ -310,9 +296,9 @@ func (g *Guide) takeKind() {
 	g.advance(stepThrottle)
 }
 
-func (g *Guide) takePedal(hasForce bool) {
+func (g *Guide) takePedal(now time.Time, hasForce bool) {
 	t, travel := g.mostMoved(func(t *axisTrack) int16 { return t.furthest })
-	if travel < minPedalTravel*5/4 || distance(t.value, t.rest) > travel/10 {
+	if travel < minPedalTravel*5/4 || t.moving(now) || distance(t.value, t.rest) > travel/10 {
 		return
 	}
 	pedal := Pedal{Axis: t.Axis, Released: t.rest, Floored: t.furthest, DeadZone: pedalDeadZone}
@@ -357,44 +343,4 @@ func (g *Guide) probeForce(now time.Time) float64 {
 		g.advance(stepDone)
 	}
 	return 0
-}
-
-var buttonUses = [buttonCount]string{
-	Confirm: "go on to the next screen", Back: "go back", Left: "move a choice to the left, such as the left paddle",
-	Right: "move a choice to the right", Pause: "pause the drive",
-}
-
-// Guidance returns what to show now.
-func (g *Guide) Guidance() Guidance {
-	show := Guidance{Note: g.note, Selected: g.selected}
-	switch g.step {
-	case stepWake:
-		show.Title = "Move everything"
-		show.Instruction = "Turn the wheel a little each way, and press and release each pedal. On a pad, move the stick and the triggers.\n\n" +
-			"Then centre the wheel, take your feet off, and press Enter or any button."
-	case stepSteer:
-		show.Title = "Steering"
-		show.Instruction = "Turn the wheel a quarter turn to the right, so that its top points at three o'clock. On a pad, push the stick fully right.\n\n" +
-			"Hold it there and press Enter or any button."
-	case stepButtons:
-		show.Title = "Button: " + g.button.String()
-		show.Instruction = "Press the button that should " + buttonUses[g.button] + ". Enter passes over it."
-	case stepKind:
-		show.Title, show.Instruction = "Steering", "The steering reached the end of its travel. Which is it?"
-		show.Choices = []string{"A stick", "A wheel"}
-	case stepThrottle:
-		show.Title, show.Instruction = "Accelerator", "Press the accelerator all the way down, then let it go."
-	case stepBrake:
-		show.Title, show.Instruction = "Brake", "Press the brake as hard as a participant comfortably could, then let it go."
-	case stepOfferForce:
-		show.Title = "Force feedback"
-		show.Instruction = "The wheel will turn itself gently, a little each way, to show which way its motor works. Centre it, start the test, and take your hands off."
-		show.Choices = []string{"Test the force", "Skip"}
-	case stepForce:
-		show.Title, show.Instruction = "Hands off", "Leave the wheel near its centre and do not touch it."
-	case stepDone:
-		result := g.calibration
-		show.Title, show.Result = "Calibrated", &result
-	}
-	return show
 }

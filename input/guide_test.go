@@ -78,7 +78,7 @@ func g29UpToPedals(t *testing.T) *calibrator {
 	c := newCalibrator(t, g29At(down, down, down))
 	c.devices[0] = g29At(0, up, up)
 	c.tap(0)
-	c.expect("Move everything", "")
+	c.expect("Move everything", "come to rest")
 	c.tap(0)
 	c.expect("Move everything", "not all moved")
 	c.move(0, 0, 2000, 200)

@@ -3,6 +3,7 @@ package input
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -67,6 +68,14 @@ var (
 		"046d:c26d": xboxMode,
 	}
 )
+
+// wrongModeOf passes the old Driving Force and its kin, whose id the newer wheels borrow under their own names.
+func wrongModeOf(device Device) (Problem, bool) {
+	mode, wrong := wrongModes[device.USB]
+	return mode, wrong && (mode.Code != CompatibilityMode || !olderLogitech.MatchString(device.Name))
+}
+
+var olderLogitech = regexp.MustCompile(`(?i)Logitech (Driving Force|Formula Force)( EX| RX)?$`)
 
 // combinedPedals names the driver's setting if its file is known.
 func combinedPedals(file string, blocking bool) Problem {
@@ -195,7 +204,7 @@ func (s Saved) whyUnusable(attached []DeviceState) []Problem {
 	var problems []Problem
 	for _, device := range attached {
 		c, known := s.calibrationFor(device.Device)
-		mode, inWrongMode := wrongModes[device.USB]
+		mode, inWrongMode := wrongModeOf(device.Device)
 		switch {
 		case s.damaged[device.USB] != nil:
 			problems = append(problems, Problem{BadCalibration, fmt.Sprintf("The saved calibration cannot be used: %v.", s.damaged[device.USB]),

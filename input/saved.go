@@ -127,7 +127,7 @@ func (c Calibration) Save() (string, error) {
 
 // calibrationFor returns a device's saved calibration, or else its profile.
 func (s Saved) calibrationFor(device Device) (Calibration, bool) {
-	if _, passing := wrongModes[device.USB]; passing && s.calibrations[device.USB].Name() != device.Name || s.damaged[device.USB] != nil {
+	if _, wrong := wrongModeOf(device); wrong || s.damaged[device.USB] != nil {
 		return Calibration{}, false
 	}
 	if c, ok := s.calibrations[device.USB]; ok {

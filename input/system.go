@@ -123,7 +123,7 @@ func (s System) problems(saved Saved) []deviceProblem {
 func (j joystick) problems(saved Saved) []Problem {
 	var problems []Problem
 	c, calibrated := saved.calibrationFor(j.Device)
-	if mode, wrong := wrongModes[j.USB]; wrong && !calibrated {
+	if mode, wrong := wrongModeOf(j.Device); wrong {
 		problems = append(problems, mode)
 	}
 	switch {

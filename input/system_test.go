@@ -65,6 +65,7 @@ func TestEachFaultGetsItsCauseAndCure(t *testing.T) {
 		"PS4":           {pluggedIn("c260", nil), false, []ProblemCode{PS4Mode}, "to PS3"},
 		"PS4 and shut":  {pluggedIn("c260", files{"dev/input/event5": "-"}), false, []ProblemCode{PS4Mode, NoPermission}, "to PS3"},
 		"compatibility": {pluggedIn("c294", nil), false, []ProblemCode{CompatibilityMode}, "modprobe hid-logitech"},
+		"older model":   {pluggedIn("c294", files{event + "name": "Logitech Logitech Driving Force"}), false, []ProblemCode{NotCalibrated}, "--calibrate"},
 		"Xbox G920":     {pluggedIn("c261", noJoystick), false, []ProblemCode{XboxMode}, "usb-modeswitch"},
 		"Xbox G923":     {pluggedIn("c26d", noJoystick), false, []ProblemCode{XboxMode}, "usb-modeswitch"},
 		"no driver":     {pluggedIn("c262", noJoystick), false, []ProblemCode{NoDriver}, "hid-logitech-hidpp"},

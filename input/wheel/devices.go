@@ -2,6 +2,7 @@ package wheel
 
 import (
 	"slices"
+	"time"
 	"unsafe"
 
 	"github.com/veandco/go-sdl2/sdl"
@@ -13,11 +14,9 @@ import (
 // device is an open joystick.
 type device struct {
 	joystick *sdl.Joystick
-	motor    *motor // nil without force feedback
-	// motorTried is set once the motor has been looked for, which changes the driver's gain and centring.
-	motorTried bool
-	hat        uint8
-	state      input.DeviceState
+	motor    *motor // open only while the device steers
+	hat      uint8
+	state    input.DeviceState
 }
 
 // devices keeps every attached joystick open. Its methods run on SDL's thread.
@@ -139,23 +138,41 @@ func (d *device) read() {
 	for i := range d.state.Held {
 		d.state.Held[i] = d.joystick.Button(i) != 0
 	}
-	if d.motorTried {
-		d.state.HasForce = d.motor != nil && !d.motor.failing
-	}
 }
 
-// readyMotor returns the device's motor, or nil.
-func (d *device) readyMotor() *motor {
-	if !d.motorTried {
-		d.motor, d.motorTried = openMotor(d.joystick), true
-		d.state.HasForce = d.motor != nil
+// turn sets the level of the steering device's motor. No other device's motor is kept open.
+func (ds *devices) turn(now time.Time, steering input.USBID, level float64) {
+	var wheel *device
+	for _, d := range ds.open {
+		if wheel == nil && d.state.USB == steering {
+			wheel = d
+		} else {
+			d.closeMotor()
+		}
 	}
-	return d.motor
+	if wheel == nil || wheel.motor == nil && !wheel.state.HasForce {
+		return
+	}
+	if wheel.motor == nil {
+		// Without udev, SDL lists motors only as it starts, and would miss a wheel plugged in since.
+		sdl.QuitSubSystem(sdl.INIT_HAPTIC)
+		_ = sdl.InitSubSystem(sdl.INIT_HAPTIC) // the motor then fails to open, which is diagnosed
+		wheel.motor = openMotor(wheel.joystick)
+	}
+	if wheel.motor != nil {
+		wheel.motor.set(now, level)
+	}
+	wheel.state.HasForce = wheel.motor != nil && !wheel.motor.failing
+}
+
+func (d *device) closeMotor() {
+	if d.motor != nil {
+		d.motor.close()
+		d.motor = nil
+	}
 }
 
 func (d *device) close() {
-	if d.motor != nil {
-		d.motor.close()
-	}
+	d.closeMotor()
 	d.joystick.Close()
 }

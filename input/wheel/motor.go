@@ -16,6 +16,7 @@ const (
 	renewInterval = effectLength / 3
 	// steeringAxis is SDL_HAPTIC_STEERING_AXIS. A direction left at zero gives no force and no error.
 	steeringAxis = 3
+	fullGain     = 100
 )
 
 // constantEffect is padded because go-sdl2 hands SDL this 40-byte struct as a 72-byte union.
@@ -41,7 +42,6 @@ func openMotor(joystick *sdl.Joystick) *motor {
 	if haptic == nil {
 		return nil
 	}
-	// Opening has set full gain and turned the driver's own centring off.
 	m := &motor{haptic: haptic, effect: &constantEffect{HapticConstant: sdl.HapticConstant{
 		Type:      sdl.HAPTIC_CONSTANT,
 		Direction: sdl.HapticDirection{Type: steeringAxis},
@@ -51,6 +51,8 @@ func openMotor(joystick *sdl.Joystick) *motor {
 		haptic.Close()
 		return nil
 	}
+	// Whatever another program left behind, every participant gets the same force. Not every driver has these settings.
+	_, _ = haptic.SetGain(fullGain), haptic.SetAutocenter(0)
 	return m
 }
 

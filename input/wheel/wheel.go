@@ -194,13 +194,7 @@ func (w *Wheel) poll() {
 	}
 	now := time.Now()
 	steering, level := w.update(now, w.devices.states)
-	for _, d := range w.devices.open {
-		if d.state.USB == steering && d.readyMotor() != nil {
-			d.motor.set(now, level)
-		} else if d.motor != nil {
-			d.motor.set(now, 0)
-		}
-	}
+	w.devices.turn(now, steering, level)
 }
 
 // update publishes a poll, and returns the steering device with the level for its motor.

@@ -158,3 +158,28 @@ func TestOnlyOneWheelIsOpenAtATime(t *testing.T) {
 		t.Error("the wheel is not found again")
 	}
 }
+
+func TestPedalsOnTheirOwnCableDriveAndAreMissed(t *testing.T) {
+	w, g := openG29(t)
+	pedals := attach(t, wheeltest.Spec{Name: "Pedal box", Vendor: 0x1234, Product: 2, Axes: []int16{-32768, -32768}})
+	c, _ := w.Calibration()
+	box := w.Status().Devices[1].Device
+	c.Throttle = input.Pedal{Axis: input.Axis{Device: box, Index: 1}, Released: -30000, Floored: 30000}
+	c.Brake = input.Pedal{Axis: input.Axis{Device: box, Index: 0}, Released: -30000, Floored: 30000}
+	if _, err := c.Save(); err != nil {
+		t.Fatal(err)
+	}
+	w.EndGuide()
+	g.Wake()
+	for _, value := range []int16{-30000, 30000, -30000, 0} {
+		pedals.SetAxis(0, value)
+		pedals.SetAxis(1, value)
+	}
+	if r := w.Reading(); !r.Ready() || !near(r.Controls, sim.Controls{Throttle: 0.5, Brake: 0.5}) {
+		t.Fatalf("%+v", r)
+	}
+	pedals.Unplug()
+	if r := w.Reading(); r.Connected || r.Disconnects != 1 || !has(w, input.PedalsMissing) {
+		t.Errorf("%+v, %v", r, w.Problems())
+	}
+}
