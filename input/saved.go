@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -85,13 +86,33 @@ func readCalibration(path string, id USBID) (Calibration, error) {
 		}
 		return c, err
 	}
-	if err := c.validate(); err != nil {
+	if err := cmp.Or(missingKey(text), c.validate()); err != nil {
 		return c, err
 	}
 	if c.Steering.Device.USB != id {
 		return c, fmt.Errorf("it is for %s, not for the wheel in its name", c.Steering.Device)
 	}
 	return c, nil
+}
+
+// missingKey finds a number that was left out, which would otherwise read as a plausible 0.
+func missingKey(text []byte) error {
+	var file struct{ Steering, Throttle, Brake map[string]json.RawMessage }
+	if err := json.Unmarshal(text, &file); err != nil {
+		return err
+	}
+	for i, control := range []map[string]json.RawMessage{file.Steering, file.Throttle, file.Brake} {
+		needed := []string{"axis", "released", "floored"}
+		if i == 0 {
+			needed = []string{"axis", "centre", "range_deg"}
+		}
+		for _, key := range needed {
+			if control[key] == nil || string(control[key]) == "null" {
+				return fmt.Errorf("%s.%s is missing", controlKeys[i], key)
+			}
+		}
+	}
+	return nil
 }
 
 // Save replaces the steering device's calibration in the user's configuration folder, and returns the file's path.

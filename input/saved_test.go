@@ -51,16 +51,17 @@ func TestDamagedCalibrationIsNamedAndNotReplacedByTheProfile(t *testing.T) {
 	_, path, text := saveG29(t)
 	edit := func(from, to string) string { return strings.Replace(text, from, to, 1) }
 	for cause, text := range map[string]string{
-		"ends early":               text[:100],
-		"line 2":                   edit(`"guided"`, "guided"),
-		`unknown field "center"`:   edit("centre", "center"),
-		"steering.range_deg is 0":  edit("900", "0"),
-		"brake.released":           edit("-20000", "32000"),
-		"brake.axis is the steer":  edit(`"axis": 3`, `"axis": 0`),
-		"same movement":            edit(`"axis": 3`, `"axis": 2`),
-		"throttle.axis is negativ": edit(`"axis": 2`, `"axis": -2`),
-		"throttle.dead_zone is 1":  edit("0.05", "1"),
-		"not for the wheel":        edit("c24f", "c29b"),
+		"ends early":                   text[:100],
+		"line 2":                       edit(`"guided"`, "guided"),
+		`unknown field "center"`:       edit("centre", "center"),
+		"steering.range_deg is 0":      edit("900", "0"),
+		"brake.released":               edit("-20000", "32000"),
+		"brake.axis is the steer":      edit(`"axis": 3`, `"axis": 0`),
+		"throttle.released is missing": edit(`"released": 32767,`, ""),
+		"same movement":                edit(`"axis": 3`, `"axis": 2`),
+		"throttle.axis is negative":    edit(`"axis": 2`, `"axis": -2`),
+		"throttle.dead_zone is 1":      edit("0.05", "1"),
+		"not for the wheel":            edit("c24f", "c29b"),
 	} {
 		got := statusWithFile(t, path, text)
 		if p := got.Problems[0]; got.Usable || p.Code != BadCalibration || !strings.Contains(p.Cause, cause) || !strings.Contains(p.Cause, path) {
