@@ -9,7 +9,7 @@ COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
 LDFLAGS := -X tailgate/cmd/internal/version.commit=$(COMMIT)
 XVFB := xvfb-run -a -s "-screen 0 1280x720x24"
 
-.PHONY: build run test lint bench clean build-packages test-packages
+.PHONY: build run test test-kernel lint bench clean build-packages test-packages
 
 build: build-packages
 	go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
@@ -18,18 +18,21 @@ run: build
 	bin/tailgate demo
 
 test: test-packages lint
-	$(XVFB) go test -timeout 30m ./...
+	$(XVFB) go test -tags window -timeout 30m ./...
+
+test-kernel: build-packages
+	scripts/test-kernel
 
 lint: build-packages $(LINT)
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
 	go build ./...
-	go vet ./...
+	go vet -tags window,kernel ./...
 	$(LINT) run
 
 # One package at a time, so that benchmarks do not compete for cores.
 bench: test-packages
 	@go version; echo "$$(uname -sm), $$(getconf _NPROCESSORS_ONLN) cores"
-	$(XVFB) go test -p 1 -timeout 60m -run '^$$' -bench . -benchmem ./...
+	$(XVFB) go test -tags window -p 1 -timeout 60m -run '^$$' -bench . -benchmem ./...
 
 clean:
 	rm -rf bin dist .tools

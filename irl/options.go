@@ -37,6 +37,19 @@ type Options struct {
 	MemoryLimitMB int `json:"memory_limit_mb,omitempty" toml:"memory_limit_mb"`
 }
 
+// The words that options and model files use.
+const (
+	boxEnvelope      = "box"
+	cvarEnvelope     = "cvar"
+	normalsEnvelope  = "normals"
+	boltzmannSoftmin = "boltzmann"
+	logSumExpSoftmin = "logsumexp"
+	absoluteJerk     = "absolute"
+	squaredJerk      = "squared"
+	paperFeatures    = "paper"
+	extendedFeatures = "extended"
+)
+
 // Limits on options, far above real use. The memory limit binds long before most of them.
 const (
 	maxHorizon      = 6
@@ -58,9 +71,9 @@ func (o Options) Validate(task sim.Task) error {
 		zeroOrWithin("react_steps", float64(o.ReactSteps), 1, float64(min(segmentSteps, task.ManeuverSteps)-1)),
 		zeroOrWithin("beta", o.Beta, 1/maxBeta, maxBeta),
 		zeroOrWithin("memory_limit_mb", float64(o.MemoryLimitMB), 1, 1<<20),
-		zeroOrOneOf("envelope", o.Envelope, "box", "cvar", "normals"),
-		zeroOrOneOf("softmin", o.Softmin, "boltzmann", "logsumexp"),
-		zeroOrOneOf("jerk", o.Jerk, "absolute", "squared"),
+		zeroOrOneOf("envelope", o.Envelope, boxEnvelope, cvarEnvelope, normalsEnvelope),
+		zeroOrOneOf("softmin", o.Softmin, boltzmannSoftmin, logSumExpSoftmin),
+		zeroOrOneOf("jerk", o.Jerk, absoluteJerk, squaredJerk),
 		refuseIf(o.Beta != 0 && o.FitBeta, "beta", "β cannot be both fixed and fitted; drop one of the two"),
 		refuseIf(o.ReactSteps != 0 && o.LearnReact, "react_steps", "the react length cannot be both fixed and learned; drop one of the two"),
 		refuseIf(len(o.LibrarySizes) > maxHorizon, "library_sizes", fmt.Sprintf("give at most %d sizes, one a stage", maxHorizon)),
@@ -79,9 +92,9 @@ func (o Options) Validate(task sim.Task) error {
 
 func (o Options) validateNormals(maneuvers int) error {
 	switch {
-	case o.Envelope == "normals" && len(o.Normals) == 0:
+	case o.Envelope == normalsEnvelope && len(o.Normals) == 0:
 		return refuse("normals", "the envelope \"normals\" needs at least one normal, with one entry a maneuver")
-	case o.Envelope != "normals" && o.Envelope != "" && len(o.Normals) > 0:
+	case o.Envelope != normalsEnvelope && o.Envelope != "" && len(o.Normals) > 0:
 		return refuse("normals", fmt.Sprintf("the envelope %q takes no normals; drop them or set the envelope to \"normals\"", o.Envelope))
 	case len(o.Normals) > maxNormals:
 		return refuse("normals", fmt.Sprintf("there are %d; give at most %d", len(o.Normals), maxNormals))
@@ -106,8 +119,15 @@ func refuseIf(wrong bool, key, problem string) error {
 	return refuse(key, problem)
 }
 
+func within(key string, value, low, high float64) error {
+	return refuseIf(!(value >= low && value <= high), key, fmt.Sprintf("%g is out of range; give a value from %g to %g", value, low, high))
+}
+
 func zeroOrWithin(key string, value, low, high float64) error {
-	return refuseIf(value != 0 && !(value >= low && value <= high), key, fmt.Sprintf("%g is out of range; give a value from %g to %g", value, low, high))
+	if value == 0 {
+		return nil
+	}
+	return within(key, value, low, high)
 }
 
 func zeroOrOneOf(key, value string, known ...string) error {

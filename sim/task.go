@@ -19,11 +19,13 @@ const (
 	StepS          = TicksPerStep * TickS
 )
 
+// MaxManeuverSteps is the longest that a maneuver may last.
+const MaxManeuverSteps = 100
+
 // Limits on a task, far above real use.
 const (
 	maxManeuvers     = 12
 	minManeuverSteps = 3 // a swap has three end conditions to meet
-	maxManeuverSteps = 100
 	maxSpeedMps      = 150
 	maxAccelMps2     = 50
 	maxStartGapM     = 500
@@ -102,7 +104,7 @@ func (e *SettingError) Error() string { return e.Key + ": " + e.Problem }
 func (t Task) Validate() error {
 	v := t.Vehicle
 	for _, err := range []error{
-		within("maneuver_steps", float64(t.ManeuverSteps), minManeuverSteps, maxManeuverSteps),
+		within("maneuver_steps", float64(t.ManeuverSteps), minManeuverSteps, MaxManeuverSteps),
 		within("warm_up_maneuvers", float64(t.WarmUpManeuvers), 0, MaxScriptLength),
 		within("speed_floor_mps", t.SpeedFloorMps, 0, maxSpeedMps),
 		within("start_speed_mps", t.StartSpeedMps, 0, maxSpeedMps),

@@ -1,0 +1,178 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"text/tabwriter"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"tailgate/cmd/internal/version"
+	"tailgate/data"
+	"tailgate/experiment/analysis"
+	"tailgate/irl"
+)
+
+// withSubjects runs an analysis on the subjects typed, or on everybody who is not excluded.
+func (a *app) withSubjects(ctx context.Context, typed []string, work func(analysis.Study, []data.Subject) error) error {
+	return a.withStudy(ctx, func(store *data.Store) error {
+		subjects, err := store.Subjects(ctx, typed...)
+		if err != nil {
+			return err
+		}
+		subjects = slices.DeleteFunc(subjects, func(s data.Subject) bool {
+			leftOut := s.Excluded && len(typed) == 0
+			if leftOut {
+				a.warnf("%s is excluded: %s", s.Label(), oneLine(s.ExcludedBecause))
+			}
+			return leftOut
+		})
+		if len(subjects) == 0 {
+			return fmt.Errorf("%s has no participants to analyse; add some with 'tailgate run' or 'tailgate import'", a.dbPath)
+		}
+		if err := store.Writable(); err != nil {
+			a.warnf("warning: new results will not be stored: %v", err)
+		}
+		return work(analysis.Study{Store: store, Version: version.String()}, subjects)
+	})
+}
+
+// eachSubject does the work on every core, with a progress bar, and reports each subject that failed.
+// Its error, an exit status unless the work was interrupted, is for after the results are printed.
+func (a *app) eachSubject(ctx context.Context, doing string, subjects []data.Subject, work func(int, data.Subject) error) (failures []error, err error) {
+	bar := a.newProgress(doing, len(subjects))
+	failures = analysis.Each(ctx, subjects, func(i int, subject data.Subject) error {
+		defer bar.advance()
+		return work(i, subject)
+	})
+	bar.finish()
+	if ctx.Err() != nil {
+		return failures, errInterrupted
+	}
+	for i, failure := range failures {
+		if failure != nil {
+			a.warnf("%s: %v", subjects[i].Label(), failure)
+			err = exitStatus(exitFailed)
+		}
+	}
+	return failures, err
+}
+
+var errInterrupted = errors.New("interrupted; what was finished is stored, and the same command goes on from there")
+
+// progress is a bar on a terminal, and an occasional line in a log.
+type progress struct {
+	bar *progressbar.ProgressBar
+
+	log         io.Writer
+	doing       string
+	mu          sync.Mutex
+	done, total int
+	loggedAt    time.Time
+}
+
+func (a *app) newProgress(doing string, total int) *progress {
+	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		return &progress{bar: progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(file), progressbar.OptionSetDescription(doing), progressbar.OptionShowCount(),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())}
+	}
+	return &progress{log: a.stderr, doing: doing, total: total, loggedAt: time.Now()}
+}
+
+// advance is safe for concurrent use.
+func (p *progress) advance() {
+	const logEvery = 2 * time.Second
+	if p.bar != nil {
+		_ = p.bar.Add(1) // a bar that cannot be drawn must not stop the work
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.done++; time.Since(p.loggedAt) >= logEvery {
+		fmt.Fprintf(p.log, "%s: %d of %d\n", p.doing, p.done, p.total)
+		p.loggedAt = time.Now()
+	}
+}
+
+func (p *progress) finish() {
+	if p.bar != nil {
+		_ = p.bar.Finish()
+	}
+}
+
+// subjectJSON opens each participant's entry in an analysis's JSON.
+type subjectJSON struct {
+	ID        string `json:"id"`
+	Simulated bool   `json:"simulated,omitempty"`
+	Excluded  bool   `json:"excluded,omitempty"`
+}
+
+func newSubjectJSON(s data.Subject) subjectJSON {
+	return subjectJSON{s.Label(), s.Simulated, s.Excluded}
+}
+
+// failureJSON is a participant for whom an analysis failed.
+type failureJSON struct {
+	ID    string `json:"id"`
+	Error string `json:"error"`
+}
+
+func newFailuresJSON(subjects []data.Subject, failures []error) []failureJSON {
+	var listed []failureJSON
+	for i, failure := range failures {
+		if failure != nil {
+			listed = append(listed, failureJSON{subjects[i].Label(), failure.Error()})
+		}
+	}
+	return listed
+}
+
+// marked is a subject's label with what a reader must know of it.
+func marked(s data.Subject) string {
+	label := s.Label()
+	if s.Simulated {
+		label += " (simulated)"
+	}
+	if s.Excluded {
+		label += " (excluded)"
+	}
+	return label
+}
+
+// checkModels drops repeats from the names given to --model, and refuses those not known.
+func checkModels(names []string) ([]string, error) {
+	var checked []string
+	for _, name := range names {
+		name = strings.ToLower(strings.TrimSpace(name))
+		if !slices.Contains(irl.ModelNames(), name) {
+			return nil, usageError{fmt.Errorf("--model: there is no model %q; use %s", name, strings.Join(irl.ModelNames(), ", "))}
+		}
+		if !slices.Contains(checked, name) {
+			checked = append(checked, name)
+		}
+	}
+	return checked, nil
+}
+
+// printTable aligns rows of cells in columns.
+func printTable(w io.Writer, rows [][]string) error {
+	var aligned strings.Builder
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		fmt.Fprintln(table, strings.Join(row, "\t"))
+	}
+	err := table.Flush()
+	for line := range strings.Lines(aligned.String()) {
+		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
+	}
+	return err
+}

@@ -1,0 +1,137 @@
+package analysis
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"tailgate/data"
+	"tailgate/irl"
+)
+
+// DefaultModels are fitted and scored unless others are named.
+func DefaultModels() []string { return []string{irl.RS, irl.RN, irl.PaperRS, irl.PaperRN} }
+
+// FitRequest says what to fit.
+type FitRequest struct {
+	Models []string
+	// Options replace those of each subject's protocol.
+	Options irl.Options
+	// Force fits again what is already stored.
+	Force bool
+}
+
+// Fitted is a subject's model.
+type Fitted struct {
+	irl.Model
+	// Reused is set when the same fit was already stored.
+	Reused bool
+}
+
+// Fit fits and stores a subject's models, passing over those already stored with the same settings and recordings.
+// With an error it also returns the models that were fitted before it.
+func (s Study) Fit(ctx context.Context, subject data.Subject, request FitRequest) ([]Fitted, error) {
+	t, err := s.training(ctx, subject)
+	if err != nil {
+		return nil, err
+	}
+	var fits []Fitted
+	for _, name := range request.Models {
+		fitted, err := t.fit(ctx, name, request.Options, request.Force)
+		if err != nil {
+			return fits, err
+		}
+		fits = append(fits, fitted)
+	}
+	return fits, nil
+}
+
+func (t *training) fit(ctx context.Context, name string, override irl.Options, force bool) (Fitted, error) {
+	options := t.options(override)
+	settings, err := t.settingsJSON(name, options)
+	if err != nil {
+		return Fitted{}, err
+	}
+	if !force {
+		if m, found, err := latest[irl.Model](ctx, t, data.KindFit, name, settings); err != nil || found {
+			return Fitted{m, true}, err
+		}
+	}
+	if err := errors.Join(ctx.Err(), t.load(ctx)); err != nil {
+		return Fitted{}, err
+	}
+	m, err := irl.Fit(name, t.traces, options)
+	if err != nil {
+		return Fitted{}, err
+	}
+	return Fitted{Model: m}, keep(ctx, t.study, t.subject, data.Result{Kind: data.KindFit, Model: name, Settings: settings, Attempts: t.attempts}, m)
+}
+
+// settingsJSON is the same for any options that give the same fit.
+func (t *training) settingsJSON(name string, options irl.Options) (json.RawMessage, error) {
+	resolved, err := options.Resolve(name, t.settings.Task)
+	if err != nil {
+		return nil, err
+	}
+	resolved.MemoryLimitMB = 0
+	return json.Marshal(resolved)
+}
+
+// Model returns a subject's latest fit of a model, whatever its settings. If there is none from the
+// recordings now in use, it fits one with the protocol's settings and stores it.
+func (s Study) Model(ctx context.Context, subject data.Subject, name string) (irl.Model, error) {
+	t, err := s.training(ctx, subject)
+	if err != nil {
+		return irl.Model{}, err
+	}
+	return t.model(ctx, name)
+}
+
+func (t *training) model(ctx context.Context, name string) (irl.Model, error) {
+	m, found, err := latest[irl.Model](ctx, t, data.KindFit, name, nil)
+	if err != nil {
+		return m, err
+	}
+	if !found {
+		fitted, err := t.fit(ctx, name, irl.Options{}, true)
+		return fitted.Model, err
+	}
+	if err := m.Validate(); err != nil {
+		return m, fmt.Errorf("the stored %s fit cannot be used (%w); fit it again with --force", name, err)
+	}
+	return m, nil
+}
+
+// Models returns a subject's default models, fitted if need be, and any other that is stored.
+func (s Study) Models(ctx context.Context, subject data.Subject) ([]irl.Model, error) {
+	t, err := s.training(ctx, subject)
+	if err != nil {
+		return nil, err
+	}
+	return t.models(ctx, nil)
+}
+
+func (t *training) models(ctx context.Context, names []string) ([]irl.Model, error) {
+	if len(names) == 0 {
+		stored, err := t.study.Store.LatestResults(ctx, t.subject, data.KindFit)
+		if err != nil {
+			return nil, err
+		}
+		names = DefaultModels()
+		for _, result := range stored {
+			if !slices.Contains(names, result.Model) && slices.Equal(result.Attempts, t.attempts) {
+				names = append(names, result.Model)
+			}
+		}
+	}
+	models := make([]irl.Model, len(names))
+	for i, name := range names {
+		var err error
+		if models[i], err = t.model(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+	return models, nil
+}

@@ -1,0 +1,124 @@
+package irl
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"tailgate/sim"
+)
+
+// The baselines against which models are scored.
+const (
+	Coast  = "coast"
+	Hold   = "hold"
+	Linear = "linear"
+	IDM    = "idm"
+)
+
+// BaselineNames lists the baselines.
+func BaselineNames() []string { return []string{Coast, Hold, Linear, IDM} }
+
+// ScoreBaselines fits each baseline to the train phase and scores it on the test phase, in the order of
+// [BaselineNames]. Of the options, only the segment and react lengths matter.
+func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Scores, error) {
+	d, err := newPlainDraft(PaperRN, train, options)
+	if err != nil {
+		return nil, err
+	}
+	segments, err := testSegments(d.cut(), test)
+	if err != nil {
+		return nil, err
+	}
+	linear, err := fitLinear(*d.Task, d.cut().across(train, 0))
+	if err != nil {
+		return nil, err
+	}
+	steady := func(c Control) Action { return slices.Repeat(Action{c}, d.options.SegmentSteps) }
+	var idm Scores
+	idm.ClosedLoop, idm.Driven = driveBehind(test, &idmDriver{idm: fitIDM(d.Task.Vehicle, d.runs), steering: fitSteering(d.runs), vehicle: test.Task.Vehicle})
+	return []Scores{
+		scoreForecasts(segments, func(Situation) Action { return steady(Control{}) }),
+		scoreForecasts(segments, func(s Situation) Action { return steady(Control{AccelMps2: s.Last.AccelMps2}) }),
+		scoreForecasts(segments, linear.forecast),
+		idm,
+	}, nil
+}
+
+func scoreForecasts(segments []segment, forecast func(Situation) Action) Scores {
+	scores := Scores{ForecastError: &PathError{}}
+	for _, s := range segments {
+		e := pathError(rollOut(nil, s.Situation, forecast(s.Situation), nil), s.observed)
+		scores.Segments = append(scores.Segments, SegmentScores{StartTick: s.tick, Steps: len(s.controls), ForecastError: e})
+		scores.ForecastError.Add(1/float64(len(segments)), e)
+	}
+	return scores
+}
+
+// linearBaseline is a ridge regression from a situation onto the coming controls.
+type linearBaseline struct {
+	task sim.Task
+	// Each has a row for each regressor and a column for each step.
+	accel, steerRate *mat.Dense
+}
+
+// The regressors' scales set how hard the ridge shrinks each.
+func (b *linearBaseline) regressors(s Situation) (along, across []float64) {
+	state := sim.State{Follower: s.Follower, Leader: s.Leader}
+	var accelerating, braking float64
+	if peak := b.task.Maneuvers[s.Maneuver].PeakAccelMps2; peak > 0 {
+		accelerating = 2
+	} else if peak < 0 {
+		braking = 3
+	}
+	return []float64{1, state.XRelM() / 5, state.RelativeSpeedMps(), s.Last.AccelMps2, accelerating, braking},
+		[]float64{state.YRelM(), s.Leader.VyMps / 3, 30 * s.Follower.HeadingRad, 200 * s.Follower.SteerRad, 50 * s.Last.SteerRateRadps}
+}
+
+func fitLinear(task sim.Task, segments []segment) (*linearBaseline, error) {
+	b := &linearBaseline{task: task}
+	var along, across, accels, steerRates []float64
+	for _, s := range segments {
+		x, y := b.regressors(s.Situation)
+		along, across = append(along, x...), append(across, y...)
+		for _, c := range s.controls {
+			accels, steerRates = append(accels, c.AccelMps2), append(steerRates, c.SteerRateRadps)
+		}
+	}
+	const penalty = 0.5
+	var err error
+	if b.accel, _, err = ridge(len(segments), along, accels, penalty); err != nil {
+		return nil, err
+	}
+	b.steerRate, _, err = ridge(len(segments), across, steerRates, penalty)
+	return b, err
+}
+
+func (b *linearBaseline) forecast(s Situation) Action {
+	along, across := b.regressors(s)
+	_, steps := b.accel.Dims()
+	action := make(Action, steps)
+	for k := range action {
+		action[k] = Control{
+			mat.Dot(b.accel.ColView(k), mat.NewVecDense(len(along), along)),
+			mat.Dot(b.steerRate.ColView(k), mat.NewVecDense(len(across), across)),
+		}
+	}
+	return action
+}
+
+// ridge regresses targets on regressors, both given row by row. It also returns the inverse of the penalised Gram matrix.
+func ridge(rows int, regressors, targets []float64, penalty float64) (coefficients, inverseGram *mat.Dense, err error) {
+	x, y := mat.NewDense(rows, len(regressors)/rows, regressors), mat.NewDense(rows, len(targets)/rows, targets)
+	var gram, inverse, moments, solution mat.Dense
+	gram.Mul(x.T(), x)
+	for i := range len(regressors) / rows {
+		gram.Set(i, i, gram.At(i, i)+penalty)
+	}
+	if err := inverse.Inverse(&gram); err != nil {
+		return nil, nil, err
+	}
+	moments.Mul(x.T(), y)
+	solution.Mul(&inverse, &moments)
+	return &solution, &inverse, nil
+}

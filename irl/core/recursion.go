@@ -1,0 +1,190 @@
+package core
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+)
+
+// Softmin is how an agent rates a decision that it has yet to make.
+type Softmin int
+
+const (
+	// BoltzmannMean is the mean cost under the policy, which the paper's experiments used.
+	BoltzmannMean Softmin = iota
+	// LogSumExp is -log Σ exp(-β cost) / β, which the paper's derivation uses.
+	LogSumExp
+)
+
+// recursion is the soft risk-sensitive Bellman recursion and its reverse-mode derivative.
+// Costs here are multiplied by β, so that β and the weights appear only as their product.
+// It owns its buffers and allocates nothing after it is made.
+type recursion struct {
+	shape   Shape
+	softmin Softmin
+	// edgeCosts holds each edge's own cost and, after solve, the softmin of what follows it too.
+	edgeCosts    []float64
+	edgeGradient []float64
+	stages       []stageBuffers
+}
+
+// stageBuffers holds a value for each of a stage's edges, or for each action at each of its nodes.
+type stageBuffers struct {
+	edgeCosts, edgeGradient     []float64
+	actionCosts, actionGradient []float64
+	worstVertex                 []int32
+	// softminSlope is the derivative of a node's softmin in each action's cost.
+	softminSlope []float64
+}
+
+func newRecursion(shape Shape, softmin Softmin) *recursion {
+	offsets := shape.edgeOffsets()
+	edges := offsets[len(shape.Stages)]
+	r := &recursion{shape: shape, softmin: softmin, edgeCosts: make([]float64, edges), edgeGradient: make([]float64, edges)}
+	for i := range shape.Stages {
+		from, to := offsets[i], offsets[i+1]
+		actions := (to - from) / shape.Branches(i)
+		r.stages = append(r.stages, stageBuffers{
+			edgeCosts:      r.edgeCosts[from:to],
+			edgeGradient:   r.edgeGradient[from:to],
+			actionCosts:    make([]float64, actions),
+			actionGradient: make([]float64, actions),
+			worstVertex:    make([]int32, actions),
+			softminSlope:   make([]float64, actions),
+		})
+	}
+	return r
+}
+
+// solve works from the last stage to the first and leaves the cost of every action at every node.
+func (r *recursion) solve(tree *Tree, scaledWeights []float64, envelope measure) {
+	gonum.Implementation{}.Dgemv(blas.Trans, r.shape.Features, tree.edges, 1, tree.features, tree.edges, scaledWeights, 1, 0, r.edgeCosts, 1)
+	for i := len(r.stages) - 1; i >= 0; i-- {
+		stage := &r.stages[i]
+		if r.shape.Stages[i].Certain {
+			copy(stage.actionCosts, stage.edgeCosts)
+		} else {
+			envelope.worstCases(stage.edgeCosts, stage.actionCosts, stage.worstVertex)
+		}
+		if i > 0 {
+			r.addSoftmins(r.stages[i-1].edgeCosts, stage, r.shape.Stages[i].Actions)
+		}
+	}
+}
+
+// addSoftmins adds each node's softmin to the edge that leads to it.
+func (r *recursion) addSoftmins(edgesBefore []float64, stage *stageBuffers, actions int) {
+	for node := range edgesBefore {
+		costs, slopes := stage.actionCosts[node*actions:][:actions], stage.softminSlope[node*actions:][:actions]
+		least, total := boltzmannTerms(costs, slopes)
+		scale := 1 / total
+		if r.softmin == LogSumExp {
+			for a := range slopes {
+				slopes[a] *= scale
+			}
+			edgesBefore[node] += least - math.Log(total)
+			continue
+		}
+		mean := dot(slopes, costs) * scale
+		for a, cost := range costs {
+			// The paper keeps only the 1. The rest comes from the policy moving with the costs.
+			slopes[a] *= scale * (1 + mean - cost)
+		}
+		edgesBefore[node] += mean
+	}
+}
+
+// boltzmannTerms sets each term to exp(least - cost), which cannot overflow, and returns their total.
+func boltzmannTerms(costs, terms []float64) (least, total float64) {
+	least = costs[0]
+	for _, cost := range costs[1:] {
+		least = min(least, cost)
+	}
+	terms = terms[:len(costs)]
+	for a, cost := range costs {
+		terms[a] = math.Exp(least - cost)
+		total += terms[a]
+	}
+	return least, total
+}
+
+// costsAt returns the solved costs of a node's actions.
+func (r *recursion) costsAt(stage, node int) []float64 {
+	actions := r.shape.Stages[stage].Actions
+	return r.stages[stage].actionCosts[node*actions:][:actions]
+}
+
+// backward returns the log-likelihood of a demonstration whose tree was just solved, and adds its gradient
+// in the scaled weights and in the rows of the envelope's vertices. terms has room for any node's actions.
+func (r *recursion) backward(d Demonstration, vertices, terms, weightGradient, rowGradient []float64) float64 {
+	logLikelihood, node := 0.0, 0
+	for i := range r.stages {
+		stage, actions := &r.stages[i], r.shape.Stages[i].Actions
+		if i == 0 {
+			clear(stage.actionGradient)
+		} else {
+			stage.inheritGradient(r.stages[i-1].edgeGradient, actions)
+		}
+		if i < len(d.Actions) {
+			costs, gradient := r.costsAt(i, node), stage.actionGradient[node*actions:][:actions]
+			least, total := boltzmannTerms(costs, terms)
+			logLikelihood += least - costs[d.Actions[i]] - math.Log(total)
+			for a := range gradient {
+				gradient[a] += terms[a] / total
+			}
+			gradient[d.Actions[i]]--
+			if i < len(d.Outcomes) {
+				node = r.shape.Edge(i, node, d.Actions[i], d.Outcomes[i])
+			}
+		}
+		if r.shape.Stages[i].Certain {
+			copy(stage.edgeGradient, stage.actionGradient)
+		} else {
+			stage.spreadGradient(r.shape.Outcomes, vertices, rowGradient)
+		}
+	}
+	gonum.Implementation{}.Dgemv(blas.NoTrans, r.shape.Features, d.Tree.edges, 1, d.Tree.features, d.Tree.edges, r.edgeGradient, 1, 1, weightGradient, 1)
+	return logLikelihood
+}
+
+func (s *stageBuffers) inheritGradient(edgesBefore []float64, actions int) {
+	for node, upstream := range edgesBefore {
+		gradient := s.actionGradient[node*actions:][:actions]
+		for a, slope := range s.softminSlope[node*actions:][:actions] {
+			gradient[a] = upstream * slope
+		}
+	}
+}
+
+// spreadGradient differentiates each worst case, vertex · costs, in both its factors.
+// The usual numbers of outcomes are unrolled.
+func (s *stageBuffers) spreadGradient(outcomes int, vertices, rowGradient []float64) {
+	worstVertex := s.worstVertex[:len(s.actionGradient)]
+	switch outcomes {
+	case 3:
+		for i, g := range s.actionGradient {
+			at := 3 * int(worstVertex[i])
+			p, row := (*[3]float64)(vertices[at:]), (*[3]float64)(rowGradient[at:])
+			c, edge := (*[3]float64)(s.edgeCosts[3*i:]), (*[3]float64)(s.edgeGradient[3*i:])
+			edge[0], edge[1], edge[2] = g*p[0], g*p[1], g*p[2]
+			row[0], row[1], row[2] = row[0]+g*c[0], row[1]+g*c[1], row[2]+g*c[2]
+		}
+	case 4:
+		for i, g := range s.actionGradient {
+			at := 4 * int(worstVertex[i])
+			p, row := (*[4]float64)(vertices[at:]), (*[4]float64)(rowGradient[at:])
+			c, edge := (*[4]float64)(s.edgeCosts[4*i:]), (*[4]float64)(s.edgeGradient[4*i:])
+			edge[0], edge[1], edge[2], edge[3] = g*p[0], g*p[1], g*p[2], g*p[3]
+			row[0], row[1], row[2], row[3] = row[0]+g*c[0], row[1]+g*c[1], row[2]+g*c[2], row[3]+g*c[3]
+		}
+	default:
+		for i, g := range s.actionGradient {
+			at := outcomes * int(worstVertex[i])
+			for j := range outcomes {
+				s.edgeGradient[i*outcomes+j] = g * vertices[at+j]
+				rowGradient[at+j] += g * s.edgeCosts[i*outcomes+j]
+			}
+		}
+	}
+}

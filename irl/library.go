@@ -1,0 +1,76 @@
+package irl
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"tailgate/irl/internal/kmeans"
+)
+
+// maxLibraryWindows thins out the windows of very long recordings. Neighbouring windows are nearly alike.
+const maxLibraryWindows = 6000
+
+// newLibrary clusters every sliding window of the controls, and sorts the actions from hardest braking up.
+// Without steering the actions hold acceleration alone.
+func newLibrary(runs []Action, steps, size int, withSteering bool) ([]Action, error) {
+	width, total := 1, 0
+	if withSteering {
+		width = 2
+	}
+	for _, run := range runs {
+		total += len(run)
+	}
+	var windows [][]float64
+	for _, run := range runs {
+		flat := make([]float64, 0, width*len(run))
+		for _, c := range run {
+			flat = append(flat, []float64{c.AccelMps2, c.SteerRateRadps}[:width]...)
+		}
+		for start := 0; start+steps <= len(run); start += 1 + total/maxLibraryWindows {
+			windows = append(windows, flat[start*width:][:steps*width])
+		}
+	}
+	centres := kmeans.Centres(windows, size)
+	if centres == nil {
+		return nil, fmt.Errorf("the train phase holds fewer than %d different stretches of driving; record more or use a smaller library", size)
+	}
+	library := make([]Action, size)
+	for a, centre := range centres {
+		library[a] = make(Action, steps)
+		for k := range library[a] {
+			library[a][k].AccelMps2 = centre[k*width]
+			if withSteering {
+				library[a][k].SteerRateRadps = centre[k*width+1]
+			}
+		}
+	}
+	slices.SortStableFunc(library, func(a, b Action) int { return cmp.Compare(a.meanAccelMps2(), b.meanAccelMps2()) })
+	return library, nil
+}
+
+func (a Action) meanAccelMps2() float64 {
+	sum := 0.0
+	for _, c := range a {
+		sum += c.AccelMps2
+	}
+	return sum / float64(len(a))
+}
+
+// nearestAction uses the unscaled distance, as the paper does, so acceleration all but decides it.
+func nearestAction(library []Action, controls Action) int {
+	nearest, least := 0, math.Inf(1)
+	for a, action := range library {
+		distance := 0.0
+		for k, c := range action {
+			distance += square(c.AccelMps2-controls[k].AccelMps2) + square(c.SteerRateRadps-controls[k].SteerRateRadps)
+		}
+		if distance < least {
+			nearest, least = a, distance
+		}
+	}
+	return nearest
+}
+
+func square(x float64) float64 { return x * x }

@@ -1,0 +1,179 @@
+package irl
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl/core"
+	"tailgate/sim"
+)
+
+// Predictor says what a model would do in one situation after another. It is not safe for concurrent use.
+type Predictor struct {
+	model     Model
+	lookahead *lookahead
+	planner   *core.Planner
+	tree      *core.Tree
+	// options are the ways to drive the coming segment: the first library, or a reactive model's
+	// every prepare part joined to every react part.
+	options []Action
+}
+
+// Prediction rates the actions of a model's first library.
+type Prediction struct {
+	// Costs are risk-adjusted.
+	Costs []float64 `json:"costs"`
+	// Probabilities are proportional to exp(-β cost).
+	Probabilities []float64 `json:"probabilities"`
+}
+
+// Outlook is where a model expects the driver to go over one segment.
+type Outlook struct {
+	// Paths has one entry for each way to drive the segment.
+	Paths []Path
+	// Mean is the probability-weighted mean of the paths: the model's forecast.
+	Mean []sim.Follower
+	// Guarding names the maneuver to which the model gives the most weight beyond its probability.
+	// It is empty when there is none, as for a risk-neutral model.
+	Guarding string
+}
+
+// Path is the follower's state at the start of a segment and after each step.
+type Path struct {
+	Probability float64
+	States      []sim.Follower
+}
+
+// NewPredictor returns a predictor for the model's own task.
+func NewPredictor(m Model) (*Predictor, error) {
+	if err := m.Validate(); err != nil {
+		return nil, err
+	}
+	m = m.Resolved()
+	planner, err := core.NewPlanner(m.shape(), m.agent())
+	if err != nil {
+		return nil, err
+	}
+	p := &Predictor{model: m, lookahead: newLookahead(m), planner: planner, tree: core.NewTree(m.shape()), options: m.Libraries[0]}
+	if m.Reactive {
+		p.options = nil
+		for _, prepare := range m.Libraries[0] {
+			for _, react := range m.Libraries[1] {
+				p.options = append(p.options, slices.Concat(prepare, react))
+			}
+		}
+	}
+	return p, nil
+}
+
+// In returns the model set in another task, which must have the same maneuvers for its envelope to apply.
+func (m Model) In(task sim.Task) (Model, error) {
+	m = m.Resolved()
+	if own, other := m.Task.ManeuverNames(), task.ManeuverNames(); !slices.Equal(own, other) {
+		return m, fmt.Errorf("the model was fitted with the maneuvers %s, and this task has %s; use a model fitted under this protocol",
+			strings.Join(own, ", "), strings.Join(other, ", "))
+	}
+	m.Task, m.ReactSteps = &task, min(m.ReactSteps, task.ManeuverSteps-1)
+	return m, m.Validate()
+}
+
+func (p *Predictor) solve(s Situation) {
+	p.lookahead.fill(p.tree, s)
+	p.planner.Solve(p.tree)
+}
+
+// Predict rates the first-stage actions in a situation.
+func (p *Predictor) Predict(s Situation) Prediction {
+	p.solve(s)
+	return Prediction{Costs: p.planner.Costs(0, 0), Probabilities: p.planner.Policy(0, 0)}
+}
+
+// SegmentStarts reports whether a segment starts at a tick.
+func (p *Predictor) SegmentStarts(tick int) bool {
+	return tick%p.model.Task.ManeuverTicks() == p.model.ReactSteps*sim.TicksPerStep
+}
+
+// Outlook predicts the segment that starts at a state. It also needs the state one step (six ticks) before.
+func (p *Predictor) Outlook(now, stepBefore sim.State) Outlook {
+	s := situationAt(*p.model.Task, now, stepBefore, p.model.ReactSteps)
+	p.solve(s)
+	return p.outlook(s)
+}
+
+func (p *Predictor) outlook(s Situation) Outlook {
+	o := Outlook{Mean: make([]sim.Follower, len(p.options[0])+1), Guarding: p.guarding()}
+	var steering *Steering
+	if p.model.Features == extendedFeatures {
+		steering = p.model.Steering
+	}
+	for a, probability := range p.policy() {
+		states := rollOut(p.model.Task, s, p.options[a], steering)
+		o.Paths = append(o.Paths, Path{probability, states})
+		for k, f := range states {
+			mean := &o.Mean[k]
+			mean.XM += probability * f.XM
+			mean.YM += probability * f.YM
+			mean.HeadingRad += probability * f.HeadingRad
+			mean.SpeedMps += probability * f.SpeedMps
+			mean.SteerRad += probability * f.SteerRad
+		}
+	}
+	return o
+}
+
+// policy gives each option's probability in the situation just solved. A reactive model's react part
+// is averaged over the coming maneuver, which is not yet known.
+func (p *Predictor) policy() []float64 {
+	first := p.planner.Policy(0, 0)
+	if !p.model.Reactive {
+		return first
+	}
+	reacts := len(p.model.Libraries[1])
+	policy := make([]float64, len(p.options))
+	for prepare, chance := range first {
+		for outcome, nominal := range p.nominal() {
+			node := p.lookahead.shape.Edge(0, 0, prepare, outcome)
+			floats.AddScaled(policy[prepare*reacts:][:reacts], chance*nominal, p.planner.Policy(1, node))
+		}
+	}
+	return policy
+}
+
+func (p *Predictor) nominal() []float64 {
+	return p.lookahead.outcomes.sum(p.model.Task.Probabilities())
+}
+
+func (p *Predictor) guarding() string {
+	const leastExcess = 0.01
+	if !p.lookahead.nextIsOpen() {
+		return ""
+	}
+	excess := p.nominal()
+	floats.Scale(-1, excess)
+	for a, probability := range p.planner.Policy(0, 0) {
+		floats.AddScaled(excess, probability, p.planner.WorstCase(0, 0, a))
+	}
+	most := floats.MaxIdx(excess)
+	if excess[most] < leastExcess {
+		return ""
+	}
+	return p.model.Task.Maneuvers[p.lookahead.outcomes[most][0]].Name
+}
+
+// rollOut plays an action from a situation. A steering law, if given, steers in the action's place,
+// behind a leader that finishes its maneuver and then holds its lane.
+func rollOut(task *sim.Task, s Situation, action Action, steering *Steering) []sim.Follower {
+	states := append(make([]sim.Follower, 0, len(action)+1), s.Follower)
+	leader := newLeaderPlan(s)
+	for k, c := range action {
+		if steering != nil {
+			c.SteerRateRadps = steering.steerRateRadps(states[k], leader.Leader)
+			leader.step(task, false)
+		}
+		states = append(states, states[k].Advance(c.AccelMps2, c.SteerRateRadps, sim.StepS))
+	}
+	return states
+}

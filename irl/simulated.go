@@ -1,0 +1,78 @@
+package irl
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+
+	"tailgate/irl/core"
+	"tailgate/sim"
+)
+
+// The built-in simulated drivers.
+const (
+	// SimNeutral minimises expected cost under the task's probabilities.
+	SimNeutral = "neutral"
+	// SimCautious has the same costs, and guards against the worst 40 % of outcomes.
+	SimCautious = "cautious"
+	// SimClose is neutral, and minds falling behind more.
+	SimClose = "close"
+)
+
+const cautiousLevel = 0.4
+
+// SimulatedDriverNames lists the built-in simulated drivers.
+func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, SimClose} }
+
+// SimulatedModel returns the model of a built-in simulated driver in a task.
+func SimulatedModel(name string, task sim.Task) (Model, error) {
+	m := Model{
+		Format: modelFormat, Name: "sim:" + name, Features: extendedFeatures, Task: &task,
+		Envelope: core.Point(task.Probabilities()), Libraries: simulatedLibraries(task),
+	}.Resolved()
+	scaled := Weights{"too_close": 1, "too_far": 2, "relative_speed": 1, "jerk": 0.5, "closing": 1, "opening": 1, "gap2": 0.2, "exp10": 2, "braking": 0.5, "throttle": 0.5, "cont2": 0.5, "cont1": 0.5}
+	switch name {
+	case SimNeutral:
+	case SimCautious:
+		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), cautiousLevel), cautiousLevel
+	case SimClose:
+		scaled["too_far"] *= 2
+	default:
+		return Model{}, fmt.Errorf("there is no simulated driver %q; use %s", name, strings.Join(SimulatedDriverNames(), ", "))
+	}
+	m.Beta, m.Weights = 1, scaled
+	return m, m.Validate()
+}
+
+// simulatedLibraries hold ramps between a few levels of each pedal.
+func simulatedLibraries(task sim.Task) [][]Action {
+	throttle, brake := task.Vehicle.FullThrottleMps2, task.Vehicle.FullBrakeMps2
+	ramp := func(from, to float64) Action {
+		action := make(Action, task.ManeuverSteps)
+		for k := range action {
+			action[k].AccelMps2 = from + (to-from)*float64(k)/float64(len(action)-1)
+		}
+		return action
+	}
+	levels := []float64{0.8 * brake, 0.35 * brake, 0, 0.45 * throttle, 0.9 * throttle}
+	var first, second []Action
+	for _, from := range levels {
+		for _, to := range levels {
+			first = append(first, ramp(from, to))
+		}
+		second = append(second, ramp(from, from))
+	}
+	return [][]Action{first, second}
+}
+
+// NewSimulatedDriver returns a simulated participant for one run: a ghost that draws one action a segment
+// from the model's policy. The seed decides the draws.
+func NewSimulatedDriver(m Model, task sim.Task, seed uint64) (*Ghost, error) {
+	m.GhostWeights = nil
+	g, err := NewGhost(m, task)
+	if err != nil {
+		return nil, err
+	}
+	g.draws = rand.New(rand.NewPCG(seed, 0x51b))
+	return g, nil
+}
