@@ -121,7 +121,7 @@ func (p *wheelPanel) readout(now time.Time, keys []input.Button) *snapshot.Scree
 
 	screen := &snapshot.Screen{
 		Title: "No wheel to drive with", Choices: wheelChoices, Selected: p.selected, Alert: !status.Usable || p.unsaved != nil,
-		Gauges: axisGauges(status.Devices), Prompt: "Arrows or paddles choose a force to feel, or Calibrate and then Enter. Esc quits.",
+		Gauges: axisGauges(status.Devices), Prompt: "Arrows or paddles choose. Enter starts Calibrate. Esc quits.",
 	}
 	var lines []string
 	if p.unsaved != nil {
