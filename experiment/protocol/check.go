@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"tailgate/experiment/snapshot"
+	"tailgate/irl"
 	"tailgate/sim"
 )
 
@@ -96,6 +97,9 @@ func (d *phaseDraft) checkGhosts(trained bool) error {
 		path := d.path("ghosts." + strconv.Itoa(i))
 		if ghost.File != "" && (ghost.Participant != "" || ghost.Model != "") {
 			return mistakef(path+".file", "a model file is the whole ghost; drop participant and model")
+		}
+		if err := oneOf(path+".model", cmp.Or(ghost.Model, irl.RS), irl.ModelNames()...); err != nil {
+			return err
 		}
 		if ghost.Own() && !trained {
 			return mistakef(path, "the driver's own ghost needs an earlier train phase; add one, name a participant, or set ghosts = []")

@@ -202,6 +202,7 @@ func TestMistakesNameTheirLineAndKey(t *testing.T) {
 		"[[phases]]\nrole='train'\n[[phases]]\nrole='train'":                    `line 3: phases.name: "train" is used twice`,
 		"[[phases]]\nrole='lap'":                                                "line 1: phases.ghosts: the driver's own ghost needs an earlier train phase",
 		"phases = [\n{role='train'},\n{role='test', questions=[\n{name='x'}]}]": "line 4: phases.questions.text",
+		"[[phases]]\nrole='test'\n[[phases.ghosts]]\nmodel='paper_rs'":          `line 4: phases.ghosts.model: "paper_rs" is not one of`,
 		"[markers]\nudp='5005'":                                                 "line 2: markers.udp",
 		"[[conditions]]\nname='a:b'":                                            "line 2: conditions.name",
 		"[[conditions]]\nname='a'\n[[conditions]]\nname='b'\n[conditions.task]\nstart_speed_mps=-1": "line 6: conditions.task.start_speed_mps",

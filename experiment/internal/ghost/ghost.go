@@ -18,13 +18,14 @@ type Model interface {
 	Free() sim.Driver
 	// SegmentStart returns the tick at which the segment that holds a tick began. It is negative before the first.
 	SegmentStart(tick int) int
-	// Predict takes over from the last of a person's consecutive states.
+	// Predict looks ahead from the last of a person's consecutive states.
 	Predict(past []sim.State) Prediction
 }
 
 // Prediction is what a model would do in a person's place.
 type Prediction struct {
-	Driver   sim.Driver
+	// Mean is the forecast, a step at a time from the person's state.
+	Mean     []sim.Follower
 	Paths    []snapshot.Path
 	Guarding string
 }
@@ -44,7 +45,7 @@ type run struct {
 }
 
 // overlapTicks keeps a predicting ghost on the road while its next segment is worked out.
-const overlapTicks = sim.TicksPerSecond / 2
+const overlapTicks = sim.TicksPerSecond / 4
 
 // Pack is the ghosts behind one leader. A nil Pack has none. Its methods belong to one goroutine.
 type Pack struct {
@@ -58,8 +59,8 @@ type Pack struct {
 	failure atomic.Pointer[error]
 }
 
-// Start sets ghosts driving behind the leader of some consecutive states, which it asks for off the caller's goroutine.
-// Free ghosts start in the first state's follower.
+// Start sets ghosts going. Free ones drive behind the leader of some consecutive states, starting in the first
+// one's follower, and ask for those states off the caller's goroutine.
 func Start(members []Member, predict bool, vehicle sim.Vehicle, backdrop func() []sim.State) *Pack {
 	if len(members) == 0 {
 		return nil
@@ -80,7 +81,7 @@ func Start(members []Member, predict bool, vehicle sim.Vehicle, backdrop func() 
 			}
 		}()
 		if predict {
-			p.drivePredictions(ctx, backdrop())
+			p.drivePredictions(ctx)
 		} else {
 			p.driveFree(ctx, backdrop())
 		}
@@ -97,22 +98,16 @@ func (p *Pack) driveFree(ctx context.Context, backdrop []sim.State) {
 	}
 	for from := 0; from < len(backdrop) && ctx.Err() == nil; from += turnTicks {
 		for i := range p.members {
-			cars[i] = p.extend(cars[i], drivers[i], backdrop[from:min(from+turnTicks, len(backdrop))])
+			for _, state := range backdrop[from:min(from+turnTicks, len(backdrop))] {
+				state.Follower = cars[i][len(cars[i])-1]
+				cars[i] = append(cars[i], p.vehicle.Step(state.Follower, drivers[i].Drive(state)))
+			}
 			p.runs[i].Store(&run{firstTick: backdrop[0].Tick, cars: cars[i]})
 		}
 	}
 }
 
-// extend drives on from the last car, behind the leader of each state in turn.
-func (p *Pack) extend(cars []sim.Follower, driver sim.Driver, states []sim.State) []sim.Follower {
-	for _, state := range states {
-		state.Follower = cars[len(cars)-1]
-		cars = append(cars, p.vehicle.Step(state.Follower, driver.Drive(state)))
-	}
-	return cars
-}
-
-func (p *Pack) drivePredictions(ctx context.Context, backdrop []sim.State) {
+func (p *Pack) drivePredictions(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -121,22 +116,26 @@ func (p *Pack) drivePredictions(ctx context.Context, backdrop []sim.State) {
 			for i, member := range p.members {
 				start := member.Model.SegmentStart(past[len(past)-1].Tick)
 				if done := p.runs[i].Load(); start >= past[0].Tick && (done == nil || done.firstTick != start) {
-					p.runs[i].Store(p.predictFrom(member.Model, past[:start-past[0].Tick+1], backdrop[start-backdrop[0].Tick:]))
+					p.runs[i].Store(predictFrom(member.Model, past[:start-past[0].Tick+1]))
 				}
 			}
 		}
 	}
 }
 
-func (p *Pack) predictFrom(model Model, past, ahead []sim.State) *run {
-	now := past[len(past)-1]
-	length := 0
-	for length < len(ahead) && model.SegmentStart(ahead[length].Tick-overlapTicks) <= now.Tick {
-		length++
-	}
+// predictFrom moves the car along the forecast, and holds its speed beyond that.
+func predictFrom(model Model, past []sim.State) *run {
 	prediction := model.Predict(past)
-	cars := p.extend([]sim.Follower{now.Follower}, prediction.Driver, ahead[:length])
-	return &run{firstTick: now.Tick, cars: cars, paths: prediction.Paths, guarding: prediction.Guarding}
+	r := &run{firstTick: past[len(past)-1].Tick, paths: prediction.Paths, guarding: prediction.Guarding}
+	for i := 0; model.SegmentStart(r.firstTick+i-overlapTicks) <= r.firstTick; i++ {
+		if step := i / sim.TicksPerStep; step+1 < len(prediction.Mean) {
+			r.cars = append(r.cars, Between(prediction.Mean[step], prediction.Mean[step+1], float64(i%sim.TicksPerStep)/sim.TicksPerStep))
+		} else {
+			last := len(prediction.Mean) - 1
+			r.cars = append(r.cars, prediction.Mean[last].Advance(0, 0, float64(i-last*sim.TicksPerStep)*sim.TickS))
+		}
+	}
+	return r
 }
 
 // Follow tells predicting ghosts how far the person has driven. The states must not change afterwards.

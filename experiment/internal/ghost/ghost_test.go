@@ -1,10 +1,14 @@
 package ghost
 
 import (
+	"math"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
 
+	"tailgate/experiment/snapshot"
+	"tailgate/irl"
 	"tailgate/sim"
 )
 
@@ -27,8 +31,13 @@ func (f follower) Drive(s sim.State) sim.Controls {
 }
 func (f follower) Free() sim.Driver        { return f }
 func (follower) SegmentStart(tick int) int { return (tick+42)/90*90 - 42 }
-func (f follower) Predict([]sim.State) Prediction {
-	return Prediction{Driver: f, Guarding: "brake"}
+
+// Predict forecasts 5 m in each of two steps.
+func (f follower) Predict(past []sim.State) Prediction {
+	now := past[len(past)-1]
+	f.Drive(now)
+	x := now.Follower.XM
+	return Prediction{Mean: []sim.Follower{{XM: x}, {XM: x + 5}, {XM: x + 10, SpeedMps: 50}}, Guarding: "brake"}
 }
 
 func person() []sim.State {
@@ -71,13 +80,43 @@ func TestAPredictingGhostRestartsFromThePersonEachSegment(t *testing.T) {
 	model, states := follower{gapM: 10}, person()
 	p := start(t, true, model)
 	// Out of order, as scrubbing asks for them.
-	for _, tick := range []int{48, 500, 137, 138, 899, 60} {
+	for _, tick := range []int{48, 500, 137, 138, 141, 899, 60} {
 		p.Follow(states[:tick+1])
 		await(t, "a segment", func() bool { return p.Ready(states[:tick+1]) })
-		alone := sim.Follow(task.Vehicle, states[model.SegmentStart(tick):tick+1], model)
-		if got := p.Append(nil, tick, tick, 0); len(got) != 1 || got[0].Car != alone[len(alone)-1].Follower || got[0].Guarding != "brake" {
+		from := states[model.SegmentStart(tick)]
+		wantXM := from.Follower.XM + 50*(states[tick].TimeS()-from.TimeS())
+		if got := p.Append(nil, tick, tick, 0); len(got) != 1 || math.Abs(got[0].Car.XM-wantXM) > 1e-9 || got[0].Guarding != "brake" {
 			t.Errorf("tick %d: %+v", tick, got)
 		}
+	}
+}
+
+func TestAPredictionOwesNothingToWhatCameLater(t *testing.T) {
+	simulated, err := irl.SimulatedModel(irl.SimCautious, task)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tick = 4*90 + 60
+	var seen [][]snapshot.Ghost
+	for _, letters := range []string{"cabcb" + "aaa", "cabcb" + "sbc"} {
+		script, _ := task.ParseScript(letters)
+		states := sim.NewCourse(task, script).Run(follower{gapM: 15}).States
+		model, err := Adapt(simulated, task)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := Start([]Member{{Model: model}}, true, task.Vehicle, func() []sim.State { return states })
+		defer p.Stop()
+		p.Follow(states[:tick+1])
+		await(t, "the prediction", func() bool { return p.Ready(states[:tick+1]) })
+		ghosts := p.Append(nil, tick, tick, 0)
+		if start := ghosts[0].Paths[0].Points[0]; start != states[4*90+48].Follower {
+			t.Errorf("the paths start at %+v", start)
+		}
+		seen = append(seen, ghosts)
+	}
+	if !reflect.DeepEqual(seen[0], seen[1]) {
+		t.Errorf("two futures gave %+v", seen)
 	}
 }
 

@@ -1,0 +1,222 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"tailgate/data"
+	"tailgate/experiment/analysis"
+	"tailgate/experiment/internal/ghost"
+	"tailgate/experiment/protocol"
+	"tailgate/sim"
+)
+
+// models holds the ghosts of a session: other people's, loaded before it starts, and the participant's own,
+// fitted in the background.
+type models struct {
+	ctx      context.Context
+	stop     context.CancelFunc
+	study    analysis.Study
+	recorder *data.Recorder
+	request  Request
+
+	named       map[protocol.Ghost]source
+	throughout  []protocol.Ghost // from the command line
+	fits        []*ownFit
+	lastTrained string     // the condition
+	oneAtATime  sync.Mutex // leaves a core for the window
+}
+
+// ownFit is a fit of the participant. Its results may be read once done is closed.
+type ownFit struct {
+	condition, model string
+	done             chan struct{}
+	source           source
+	err              error
+	// outdated is set when another train phase has ended since.
+	outdated, reported bool
+}
+
+func (f *ownFit) finished() bool {
+	select {
+	case <-f.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// loadModels loads every ghost of someone else, and tries it on each task that it will drive.
+func loadModels(ctx context.Context, store *data.Store, r Request, agenda []step) (*models, error) {
+	m := &models{study: analysis.Study{Store: store, Version: r.Version}, request: r, named: map[protocol.Ghost]source{}, throughout: parseGhosts(r.Ghosts)}
+	for _, step := range agenda {
+		for _, wanted := range m.wantedIn(step.Phase) {
+			err := m.load(ctx, wanted, step.Settings.Task)
+			// The stored protocol cannot be edited, and its ghost may have withdrawn since.
+			if err != nil && r.Resume && ctx.Err() == nil && !slices.Contains(m.throughout, wanted) {
+				r.Say("warning: %s goes on without %v", step.Phase.Name, err)
+			} else if err != nil {
+				return nil, err
+			}
+		}
+	}
+	if len(m.throughout) > 0 {
+		r.Say("warning: a ghost is visible in every phase. Seeing one changes how people drive, so this session " +
+			"is not comparable with those driven without; that it was visible is recorded")
+	}
+	m.ctx, m.stop = context.WithCancel(ctx)
+	return m, nil
+}
+
+func (m *models) wantedIn(phase protocol.Phase) []protocol.Ghost {
+	wanted := slices.Clone(phase.Ghosts)
+	for _, extra := range m.throughout {
+		if !slices.Contains(wanted, extra) {
+			wanted = append(wanted, extra)
+		}
+	}
+	return wanted
+}
+
+func (m *models) load(ctx context.Context, wanted protocol.Ghost, task sim.Task) (err error) {
+	if wanted.Own() {
+		return nil
+	}
+	loaded, ok := m.named[wanted]
+	if !ok {
+		if loaded, err = loadSource(ctx, m.study, wanted, m.request.Say); err != nil {
+			return err
+		}
+		m.named[wanted] = loaded
+	}
+	_, err = loaded.member(task)
+	return err
+}
+
+// trained fits the participant when a condition's last train phase has ended.
+func (m *models) trained(condition string, left []step) {
+	m.lastTrained = condition
+	for _, fit := range m.fits {
+		fit.outdated = fit.outdated || fit.condition == condition
+	}
+	moreToCome := slices.ContainsFunc(left, func(s step) bool {
+		return s.Condition == condition && s.Phase.Role == protocol.Train && s.driven == 0 && !s.Phase.Optional
+	})
+	if !moreToCome && !m.request.NoFit {
+		m.own(condition, defaultModel)
+	}
+}
+
+// own returns a fit of the participant, and starts it if need be.
+func (m *models) own(condition, model string) *ownFit {
+	for _, fit := range m.fits {
+		if fit.condition == condition && fit.model == model && !fit.outdated {
+			return fit
+		}
+	}
+	fit := &ownFit{condition: condition, model: model, done: make(chan struct{})}
+	m.fits = append(m.fits, fit)
+	go func() {
+		defer close(fit.done)
+		// No fault of a fit may cost the session.
+		defer func() {
+			if cause := recover(); cause != nil {
+				fit.err = fmt.Errorf("%v", cause)
+			}
+		}()
+		m.oneAtATime.Lock()
+		defer m.oneAtATime.Unlock()
+		if fit.err = m.recorder.Flush(m.ctx); fit.err == nil {
+			fit.source, fit.err = loadSubject(m.ctx, m.study, subjectLabel(m.request.Participant, condition), model)
+		}
+	}()
+	return fit
+}
+
+// report tells the experimenter of the fits that have ended.
+func (m *models) report() {
+	for _, fit := range m.fits {
+		if fit.reported || !fit.finished() {
+			continue
+		}
+		fit.reported = true
+		if label := subjectLabel(m.request.Participant, fit.condition); fit.err == nil {
+			m.request.Say("%s: fitted %s", label, fit.model)
+		} else if m.ctx.Err() == nil {
+			m.request.Say("warning: %s could not be fitted, which does not affect the recording: %v", label, fit.err)
+		}
+	}
+}
+
+// finish waits for the fits under way, or stops them.
+func (m *models) finish(wait bool) {
+	defer m.stop()
+	if !wait {
+		m.stop()
+	}
+	for _, fit := range m.fits {
+		<-fit.done
+	}
+	m.report()
+}
+
+// sources returns the models of a drive's ghosts, less those that could not be had. ok is false while a fit is under way.
+func (m *models) sources(d *drive) (sources []source, ok bool) {
+	for _, wanted := range m.wantedIn(d.Phase) {
+		if !wanted.Own() {
+			if loaded, ok := m.named[wanted]; ok {
+				sources = append(sources, loaded)
+			}
+			continue
+		}
+		fit := m.own(cmp.Or(d.Condition, m.lastTrained), cmp.Or(wanted.Model, defaultModel))
+		if !fit.finished() {
+			return nil, false
+		}
+		if fit.err == nil {
+			own := fit.source
+			own.label = cmp.Or(wanted.Label, withModel(d.Settings.Text.OwnGhost, fit.model))
+			sources = append(sources, own)
+		}
+	}
+	return sources, true
+}
+
+// castGhosts sets the coming drive's ghosts going, once they are fitted. A lap that has lost them all is skipped.
+func (s *Session) castGhosts() {
+	d := s.drive
+	sources, ok := s.models.sources(d)
+	if !ok {
+		return
+	}
+	d.cast = true
+	mode := cmp.Or(s.request.GhostMode, d.Phase.GhostMode)
+	var members []ghost.Member
+	for _, from := range sources {
+		member, err := from.member(d.Settings.Task)
+		if err != nil {
+			s.request.Say("warning: %v", err)
+			continue
+		}
+		from.shown.Mode = string(mode)
+		members, d.shown = append(members, member), append(d.shown, from.shown)
+	}
+	if len(members) < len(s.models.wantedIn(d.Phase)) {
+		s.record(eventGhostFailed, d.name())
+		if len(members) == 0 && d.Phase.Role == protocol.Lap {
+			s.skipStep()
+			return
+		}
+	}
+	if !s.request.Headless {
+		d.ghosts = ghost.Start(members, mode == protocol.Predict, d.Settings.Task.Vehicle, func() []sim.State { return d.course.Run(coasting{}).States })
+	}
+}
+
+// coasting touches nothing. Behind it a course shows what its leader does.
+type coasting struct{}
+
+func (coasting) Drive(sim.State) sim.Controls { return sim.Controls{} }

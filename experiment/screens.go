@@ -1,0 +1,139 @@
+package experiment
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"tailgate/experiment/snapshot"
+	"tailgate/input"
+)
+
+// giveUpAdvice is for the experimenter, like the causes of faults, and so is not in the protocol's text.
+const giveUpAdvice = "the session will end as soon as it is saved; to end it unsaved, close the window or press Ctrl-C again"
+
+// Frame returns what to draw. It is valid until the next call.
+func (s *Session) Frame() *snapshot.Frame {
+	d := s.drive
+	text := &d.Settings.Text
+	shown := moment{task: &d.Settings.Task, from: d.previous(), to: d.state, fraction: d.clock.Fraction(), controls: d.controls, hitAt: d.hitAt}
+	s.frame = snapshot.Frame{View: d.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
+	shown.fill(&s.frame, d.ghosts, text)
+	switch s.stage {
+	case countdown:
+		s.frame.Status = d.Phase.Title
+		s.frame.Countdown = s.secondsLeft(float64(s.protocol.CountdownS))
+	case driving:
+		s.frame.Status = d.Phase.Title
+	default:
+		s.frame.Notice, s.frame.Impact = "", 0
+	}
+	return &s.frame
+}
+
+func (s *Session) secondsLeft(lengthS float64) int { return int(math.Ceil(s.left(lengthS).Seconds())) }
+
+// screen is the panel over the scene, if any: a question or fault first, and otherwise the stage's own.
+func (s *Session) screen() *snapshot.Screen {
+	text := &s.drive.Settings.Text
+	switch {
+	case s.ending != nil:
+		screen := &snapshot.Screen{Title: text.EndTitle, Body: text.End, Choices: []string{text.EndNo, text.EndYes}}
+		if s.ending.end {
+			screen.Selected = 1
+		}
+		return s.withPrompt(screen)
+	case s.fault != nil:
+		screen := &snapshot.Screen{Title: text.SaveFailedTitle, Body: paragraphs(text.SaveFailed, s.fault.Error()), Alert: true}
+		if s.stage == leaving {
+			screen.Body = paragraphs(screen.Body, giveUpAdvice)
+		}
+		return screen
+	case s.need() != input.NeedNothing:
+		return s.wheelScreen()
+	}
+	return s.stageScreen()
+}
+
+func (s *Session) wheelScreen() *snapshot.Screen {
+	text := &s.drive.Settings.Text
+	screen := &snapshot.Screen{Title: text.CheckTitle}
+	switch s.need() {
+	case input.NeedThrottle:
+		screen.Body = text.CheckThrottle
+	case input.NeedBrake:
+		screen.Body = text.CheckBrake
+	case input.NeedSteering:
+		screen.Body = text.CheckSteering
+	default:
+		*screen = snapshot.Screen{Title: text.UnpluggedTitle, Body: text.Unplugged, Alert: true}
+	}
+	for _, problem := range s.input.Problems {
+		if problem.Blocking && problem.Code != input.NoWheel {
+			screen.Body = paragraphs(screen.Body, problem.String())
+		}
+	}
+	return screen
+}
+
+func (s *Session) stageScreen() *snapshot.Screen {
+	text, phase := &s.drive.Settings.Text, &s.drive.Phase
+	var screen snapshot.Screen
+	switch s.stage {
+	case briefing:
+		screen = snapshot.Screen{Title: text.BriefingTitle, Body: paragraphs(text.Briefing, s.byDevice(text.KeyboardControls, text.WheelControls))}
+	case resting:
+		left := strings.ReplaceAll(text.RestLeft, "{seconds}", strconv.Itoa(s.secondsLeft(phase.RestS)))
+		return &snapshot.Screen{Title: text.RestTitle, Body: text.Rest, Prompt: left}
+	case ready:
+		screen = snapshot.Screen{Title: phase.Title, Body: phase.Instructions}
+		if !s.drive.cast {
+			screen.Prompt = text.Fitting
+		}
+	case paused:
+		screen = snapshot.Screen{Title: text.PausedTitle, Body: text.Paused}
+		if s.pausedBy == byStall {
+			screen.Body = text.Stalled
+		}
+	case asking:
+		question := s.agenda[0].questions[0]
+		screen = snapshot.Screen{Title: phase.Title, Body: question.Text, LowLabel: question.LowLabel, HighLabel: question.HighLabel}
+	case closing:
+		screen = snapshot.Screen{Title: text.ClosingTitle, Body: text.Closing}
+	default:
+		return nil
+	}
+	screen.Choices, screen.Selected = s.choices(), s.selected
+	return s.withPrompt(&screen)
+}
+
+// choices are the current stage's, if it has any.
+func (s *Session) choices() []string {
+	switch text := &s.drive.Settings.Text; {
+	case s.stage == asking:
+		return s.agenda[0].questions[0].Choices
+	case s.stage == ready && s.drive.Phase.Optional:
+		return []string{text.DriveOptional, text.SkipOptional}
+	}
+	return nil
+}
+
+func (s *Session) withPrompt(screen *snapshot.Screen) *snapshot.Screen {
+	switch text := &s.drive.Settings.Text; {
+	case screen.Prompt != "":
+	case len(screen.Choices) > 0:
+		screen.Prompt = s.byDevice(text.KeyboardChoose, text.WheelChoose)
+	default:
+		screen.Prompt = s.byDevice(text.KeyboardGoOn, text.WheelGoOn)
+	}
+	return screen
+}
+
+func (s *Session) byDevice(keyboard, wheel string) string {
+	if s.request.Driver == Wheel {
+		return wheel
+	}
+	return keyboard
+}
+
+func paragraphs(first, second string) string { return strings.TrimSpace(first + "\n\n" + second) }

@@ -1,0 +1,424 @@
+// Package experiment takes a participant through a protocol and plays recordings back. Both are state
+// machines that get time and input as arguments and fill in a [snapshot.Frame], so neither needs a window.
+package experiment
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"tailgate/data"
+	"tailgate/experiment/internal/marker"
+	"tailgate/experiment/protocol"
+	"tailgate/experiment/snapshot"
+	"tailgate/input"
+	"tailgate/sim"
+)
+
+// Input is what happened at the controls since the last frame.
+type Input struct {
+	Keys input.Keys
+	// Buttons were pressed, on the keyboard or the wheel.
+	Buttons []input.Button
+	// Wheel, Calibration and Problems matter only when the wheel drives.
+	Wheel       input.Reading
+	Calibration input.Calibration
+	Problems    []input.Problem
+	Unfocused   bool
+	// Quit is set for one frame when the window is closed or the program is told to end.
+	Quit bool
+}
+
+type stage int
+
+const (
+	briefing stage = iota
+	resting
+	ready // the phase's instructions
+	countdown
+	driving
+	paused
+	asking
+	closing
+	leaving // until everything is saved
+	over
+)
+
+// Events of this package's own, beside those that package data names.
+const (
+	eventSkipped     data.EventKind = "phase_skipped"
+	eventGhostFailed data.EventKind = "ghost_failed"
+)
+
+// Why a drive paused, as stored with the event.
+const (
+	byButton       = "button"
+	byEndQuestion  = "end_question"
+	byStall        = "stall"
+	byWheel        = "wheel"
+	byWriteFailure = "write_failure"
+)
+
+// Session is one sitting of one participant. Its methods never wait, except [Session.Close], and belong to one goroutine.
+type Session struct {
+	request  Request
+	protocol *protocol.Protocol
+	recorder *data.Recorder
+	markers  *marker.Sender
+	models   *models
+
+	agenda []step // what is left, the current step first
+	drive  *drive // the current step's, or the last one's
+	rested bool   // no rest is due, as at the start of a sitting
+
+	stage      stage
+	stageSince time.Duration
+	pausedBy   string
+	selected   int // among the stage's choices, or none
+	ending     *endQuestion
+	finished   bool
+
+	origin time.Time
+	now    time.Duration // since the first frame
+	input  Input
+	fault  error
+	frame  snapshot.Frame
+}
+
+// step is a drive and the questions after it. A resumed session may have only the questions left.
+type step struct {
+	protocol.Drive
+	place     int // in the whole schedule
+	driven    data.AttemptID
+	questions []protocol.Question
+}
+
+// endQuestion is the question that Esc puts over any stage.
+type endQuestion struct{ end bool }
+
+const (
+	noChoice = -1
+	// secondQuitAfter tells a second wish to quit from an echo of the first.
+	secondQuitAfter = time.Second
+	// watchedScreen is how long a screen stays when someone watches a simulated driver.
+	watchedScreen = 2 * time.Second
+)
+
+// Update advances the session to a frame's time.
+func (s *Session) Update(now time.Time, in Input) {
+	if s.origin.IsZero() {
+		s.origin, s.input = now, in
+	}
+	s.now = now.Sub(s.origin)
+	s.watch(in)
+	for _, button := range in.Buttons {
+		s.press(button)
+	}
+	if in.Quit {
+		s.quit()
+	}
+	s.advance()
+}
+
+// watch records changes in the rig, and pauses before a tick can use a wheel that is gone.
+func (s *Session) watch(in Input) {
+	before := s.input
+	s.input = in
+	if in.Unfocused && !before.Unfocused {
+		s.record(data.EventFocusLost, "")
+	} else if before.Unfocused && !in.Unfocused {
+		s.record(data.EventFocusGained, "")
+	}
+	if s.request.Driver == Wheel {
+		lost := in.Wheel.Disconnects != before.Wheel.Disconnects
+		if lost {
+			s.record(data.EventDisconnect, "")
+		}
+		if lost || !in.Wheel.Ready() {
+			s.pause(byWheel)
+		}
+		if in.Wheel.Connected && (lost || !before.Wheel.Connected) {
+			s.record(data.EventReconnect, "")
+		}
+	}
+	fault := s.recorder.Fault()
+	if fault != nil && s.fault == nil {
+		s.request.Say("paused, because the recording cannot be saved: %v; it is held in memory until it can be", fault)
+	} else if fault == nil && s.fault != nil {
+		s.request.Say("saving works again, and nothing was lost")
+	}
+	if s.fault = fault; fault != nil {
+		s.pause(byWriteFailure)
+	}
+}
+
+// need is what must be done with the wheel before this stage can go on.
+func (s *Session) need() input.Need {
+	need := s.input.Wheel.Need()
+	if s.request.Driver == Wheel && (s.stage == ready || s.stage == paused || need == input.NeedWheel && s.stage < closing) {
+		return need
+	}
+	return input.NeedNothing
+}
+
+func (s *Session) blocked() bool { return s.fault != nil || s.need() != input.NeedNothing }
+
+func (s *Session) press(button input.Button) {
+	switch {
+	case s.stage >= leaving:
+	case s.ending != nil:
+		s.answerEndQuestion(button)
+	case button == input.Back && s.stage == closing:
+		s.quit()
+	case button == input.Back:
+		s.pause(byEndQuestion)
+		s.ending = &endQuestion{}
+	case s.blocked():
+	case button == input.Pause && s.stage == paused, button == input.Confirm:
+		s.goOn()
+	case button == input.Pause:
+		s.pause(byButton)
+	case button == input.Left:
+		s.choose(-1)
+	case button == input.Right:
+		s.choose(+1)
+	}
+}
+
+func (s *Session) answerEndQuestion(button input.Button) {
+	switch {
+	case button == input.Left || button == input.Right:
+		s.ending.end = button == input.Right
+	case button == input.Confirm && s.ending.end:
+		s.quit()
+	case button == input.Confirm || button == input.Back:
+		s.ending = nil
+		if s.stage == paused && s.pausedBy == byEndQuestion && !s.blocked() {
+			s.goOn()
+		}
+	}
+}
+
+// choose moves along a row of choices. A rating starts with none marked, so that no answer is given by default.
+func (s *Session) choose(by int) {
+	count := len(s.choices())
+	switch {
+	case count == 0:
+	case s.selected != noChoice:
+		s.selected = min(max(s.selected+by, 0), count-1)
+	case by < 0:
+		s.selected = (count - 1) / 2
+	default:
+		s.selected = count / 2
+	}
+}
+
+func (s *Session) goOn() {
+	switch s.stage {
+	case briefing:
+		s.beginStep()
+	case ready:
+		if s.drive.Phase.Optional && s.selected == 1 {
+			s.skipStep()
+		} else if s.drive.cast {
+			s.enter(countdown)
+		}
+	case paused:
+		s.enter(countdown)
+	case asking:
+		s.answer()
+	case closing:
+		s.quit()
+	}
+}
+
+// advance does what time alone brings about.
+func (s *Session) advance() {
+	s.models.report()
+	if err := s.drive.ghosts.Failure(); err != nil {
+		s.record(eventGhostFailed, s.drive.name())
+		s.request.Say("warning: %v", err)
+	}
+	if s.request.Driver.Simulated() && s.ending == nil && !s.blocked() {
+		s.actForSimulatedDriver()
+	}
+	if s.stage == ready && !s.drive.cast {
+		s.castGhosts()
+	}
+	if s.stage == resting && s.left(s.drive.Phase.RestS) <= 0 {
+		s.enter(ready)
+	}
+	if s.stage == countdown && s.left(float64(s.protocol.CountdownS)) <= 0 {
+		s.startDriving()
+	}
+	if s.stage == driving {
+		s.driveFrame()
+	}
+	if s.stage == leaving && s.recorder.Saved() {
+		s.enter(over)
+	}
+}
+
+// actForSimulatedDriver passes over screens. It skips optional phases, and makes up no answers.
+func (s *Session) actForSimulatedDriver() {
+	if s.left(watchedScreen.Seconds()) > 0 || s.stage == paused && s.pausedBy == byButton {
+		return
+	}
+	switch {
+	case s.stage == asking:
+		s.nextStep()
+	case s.stage == ready && s.drive.Phase.Optional:
+		s.skipStep()
+	default:
+		s.goOn()
+	}
+}
+
+// left is the time until the stage has lasted so long. A headless session waits for nothing.
+func (s *Session) left(lengthS float64) time.Duration {
+	if s.request.Headless {
+		return 0
+	}
+	return time.Duration(lengthS*float64(time.Second)) - (s.now - s.stageSince)
+}
+
+func (s *Session) enter(next stage) {
+	s.stage, s.stageSince, s.selected = next, s.now, 0
+	switch next {
+	case asking:
+		s.selected = noChoice
+	case ready:
+		s.castGhosts()
+	}
+}
+
+func (s *Session) beginStep() {
+	required := func(left step) bool { return !left.Phase.Optional || left.driven != 0 }
+	if !s.finished && !slices.ContainsFunc(s.agenda, required) {
+		s.finished = true
+		s.recorder.FinishSession()
+	}
+	if len(s.agenda) == 0 {
+		s.enter(closing)
+		return
+	}
+	s.drive.stopGhosts()
+	s.drive = newDrive(s.agenda[0])
+	switch {
+	case s.agenda[0].driven != 0:
+		s.enter(asking)
+	case s.rested || s.drive.Phase.RestS == 0:
+		s.enter(ready)
+	default:
+		s.enter(resting)
+	}
+}
+
+func (s *Session) nextStep() {
+	s.agenda = s.agenda[1:]
+	s.beginStep()
+}
+
+func (s *Session) skipStep() {
+	s.record(eventSkipped, s.drive.name())
+	s.nextStep()
+}
+
+func (s *Session) answer() {
+	if s.selected == noChoice {
+		return
+	}
+	current := &s.agenda[0]
+	question := current.questions[0]
+	s.recorder.Event(data.Event{
+		Kind: data.EventAnswer, Attempt: current.driven, ClockS: s.now.Seconds(),
+		Question: question.Name, QuestionText: question.Text,
+		Detail: question.Choices[s.selected], Value: question.Value(s.selected),
+	})
+	current.questions = current.questions[1:]
+	s.askOrGoOn()
+}
+
+func (s *Session) askOrGoOn() {
+	if len(s.agenda[0].questions) > 0 {
+		s.enter(asking)
+	} else {
+		s.nextStep()
+	}
+}
+
+func (s *Session) pause(cause string) {
+	if s.stage == driving {
+		s.drive.clock.Stop()
+		s.record(data.EventPause, cause)
+	}
+	if s.stage == driving || s.stage == countdown {
+		s.pausedBy = cause
+		s.enter(paused)
+	}
+}
+
+// quit ends the sitting once all is saved. While saving fails it takes a second request to give that up.
+func (s *Session) quit() {
+	s.ending = nil
+	if s.stage < leaving {
+		s.endAttempt(data.StatusInterrupted)
+		s.enter(leaving)
+		if s.fault != nil && !s.request.Headless {
+			s.request.Say("%s", giveUpAdvice)
+		}
+	} else if s.fault != nil && s.now-s.stageSince >= secondQuitAfter {
+		s.enter(over)
+	}
+}
+
+// record stores an event and announces it.
+func (s *Session) record(kind data.EventKind, detail string) {
+	tick := 0
+	if s.drive.recording {
+		tick = s.drive.state.Tick
+		s.mark(string(kind), detail)
+	}
+	s.recorder.Event(data.Event{Kind: kind, Tick: tick, ClockS: s.now.Seconds(), Detail: detail})
+}
+
+func (s *Session) mark(event, detail string) {
+	d := s.drive
+	s.markers.Send(marker.Marker{Event: event, Detail: detail, Condition: d.Condition, Phase: d.Phase.Name, Tick: d.state.Tick, ClockS: s.now.Seconds()})
+}
+
+// Force returns the car that the wheel should feel and how strongly. The wheel must go limp when on is false.
+func (s *Session) Force() (car sim.State, strength float64, on bool) {
+	return s.drive.state, s.drive.Settings.Force.Strength, s.stage == driving
+}
+
+// Over reports whether the sitting has ended, and the window may close.
+func (s *Session) Over() bool { return s.stage == over }
+
+// Close marks a phase still under way as interrupted and saves everything. After a sitting that is [Session.Over]
+// it waits for a fit under way.
+func (s *Session) Close() error {
+	s.endAttempt(data.StatusInterrupted)
+	s.drive.stopGhosts()
+	s.models.finish(s.stage == over && s.fault == nil)
+	// The user has had the chance to wait for a failing disk, so this is one last try.
+	lastTry, cancel := context.WithCancel(context.Background())
+	cancel()
+	err := s.recorder.Close(lastTry)
+	if markerErr := s.markers.Close(); markerErr != nil {
+		s.request.Say("warning: %v", markerErr)
+	}
+	if err == nil {
+		s.sayHowItEnded()
+	}
+	return errors.Join(err, s.drive.failure)
+}
+
+func (s *Session) sayHowItEnded() {
+	if id := s.request.Participant; s.finished {
+		s.request.Say("%s: the session is complete and saved", id)
+	} else {
+		s.request.Say("%s: the session was interrupted, and what was driven is saved; `tailgate run` with --resume goes on with it", id)
+	}
+}
