@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -43,6 +44,17 @@ func execute(args []string) int {
 		warnf("%v", err)
 	}
 	return 1
+}
+
+// withRequest makes a mode of a function that takes a request of package launch.
+func withRequest[Request any](run func(context.Context, Request) error) func(context.Context, []string) error {
+	return func(ctx context.Context, _ []string) error {
+		var request Request
+		if err := json.NewDecoder(os.Stdin).Decode(&request); err != nil {
+			return fmt.Errorf("reading tailgate's request: %w", err)
+		}
+		return run(ctx, request)
+	}
 }
 
 // untilOrphaned also ends when tailgate is killed, so that no window or wheel force outlives it.

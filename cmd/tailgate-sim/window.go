@@ -13,7 +13,7 @@ import (
 // prepareWindow sets the window up. Ebiten then calls Update once a frame, and the mode keeps its own time.
 func prepareWindow(title string, window launch.Window) error {
 	monitors := ebiten.AppendMonitors(nil)
-	if window.Monitor > len(monitors) {
+	if window.Monitor > uint(len(monitors)) {
 		names := make([]string, len(monitors))
 		for i, monitor := range monitors {
 			names[i] = fmt.Sprintf("%d (%s)", i+1, monitor.Name())

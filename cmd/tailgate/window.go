@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -57,6 +59,17 @@ func lookUpWindowProgram() (string, error) {
 		return "", fmt.Errorf("%s, which opens the window, is neither beside tailgate nor on the PATH; `make build` and `make install` put the two together", windowProgram)
 	}
 	return path, nil
+}
+
+// askWindow is openWindow for a mode that takes a request of package launch.
+func askWindow[Request any](ctx context.Context, a *app, mode string, request Request) error {
+	encoded, err := json.Marshal(request)
+	if err != nil {
+		return err
+	}
+	asking := *a
+	asking.stdin = bytes.NewReader(encoded)
+	return asking.openWindow(ctx, mode)
 }
 
 // openWindow runs a mode of the window program to its end. That program reports its own failures.

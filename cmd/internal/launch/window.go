@@ -1,4 +1,4 @@
-// Package launch is what tailgate asks of tailgate-sim, which gets each request as one JSON argument.
+// Package launch is what tailgate asks of tailgate-sim, which reads each request as JSON from standard input.
 package launch
 
 import (
@@ -12,7 +12,7 @@ import (
 type Window struct {
 	Size       Size
 	Fullscreen bool
-	Monitor    int // from 1, or 0 for the one in use
+	Monitor    uint // from 1, or 0 for the one in use
 }
 
 // DefaultWindow is the window that no flag has changed.

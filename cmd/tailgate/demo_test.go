@@ -1,0 +1,32 @@
+package main
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestWithNoDisplayTheDemoIsSimulatedInADatabaseOfItsOwn(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Setenv("DISPLAY", "")
+	t.Setenv("TAILGATE_DB", "precious.db")
+	for _, args := range [][]string{{"demo"}, {"demo", "--driver", "sim:close"}} {
+		var stdout, stderr strings.Builder
+		status := execute(t.Context(), args, nil, &stdout, &stderr)
+		if status != 0 || !strings.Contains(stderr.String(), "no display") || !strings.Contains(stderr.String(), "simulated participants") ||
+			!strings.Contains(stdout.String(), "paper-rs") {
+			t.Fatalf("status %d\n%s\n%s", status, &stdout, &stderr)
+		}
+	}
+	here, _ := filepath.Glob("*.db")
+	own, _ := filepath.Glob(demoFolder + "/*.db")
+	if len(here) > 0 || !slices.Equal(own, []string{demoFolder + "/demo-1.db", demoFolder + "/demo-2.db"}) {
+		t.Fatalf("databases %q and %q", here, own)
+	}
+	l := &lab{t: t, db: own[1]}
+	l.run("demo", "--driver", "sim:close")
+	if attempts, _ := l.recorded("sim-close-2"); len(attempts) != 3 || len(attempts[2].Ghosts) != 1 {
+		t.Errorf("a second demo in one database stored %+v", attempts)
+	}
+}

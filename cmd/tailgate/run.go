@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"tailgate/cmd/internal/launch"
+	"tailgate/cmd/internal/version"
+	"tailgate/experiment"
+	"tailgate/experiment/protocol"
+)
+
+func init() { commands = append(commands, newRunCommand) }
+
+func newRunCommand(a *app) *cobra.Command {
+	var (
+		run          launch.Run
+		protocolName string
+		seed         uint64
+		realtime     bool
+	)
+	cmd := &cobra.Command{
+		Use:     "run ID",
+		GroupID: groupSessions,
+		Short:   "Take a participant through a session",
+		Long: `Take a participant through a protocol's briefing, drives and rests, and record every tick.
+
+With no wheel plugged in the keyboard drives: arrows or WASD. Enter goes on, P pauses, and Esc asks
+before ending. An ID that already has data is refused; --resume goes on with an interrupted session.`,
+		Example: `  tailgate run p01 --fullscreen
+  tailgate run p01 --resume
+  tailgate run p02 --protocol mine.toml --ghost p01
+  tailgate run s01 --headless --driver sim:cautious --seed 1`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: a.completeParticipant,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			run.Participant = args[0]
+			if cmd.Flags().Changed("seed") {
+				run.Seed = &seed
+			}
+			if err := run.Validate(); err != nil {
+				return usageError{err}
+			}
+			if realtime && !run.Headless {
+				return usageError{errors.New("--realtime paces a headless session; add --headless, or drop it")}
+			}
+			if !run.Resume || cmd.Flags().Changed("protocol") {
+				p, err := a.loadProtocol(protocolName)
+				if err != nil {
+					return err
+				}
+				run.Protocol = p.TOML()
+			}
+			return a.runSession(cmd.Context(), run, realtime)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&protocolName, "protocol", protocol.Default, "a built-in protocol or a TOML file (`NAME|FILE`)")
+	addDriverFlag(cmd, &run.Driver)
+	flags.BoolVar(&run.Resume, "resume", false, "go on with an interrupted session, from the start of the interrupted phase")
+	flags.Uint64Var(&seed, "seed", 0, "seed a simulated driver with `N` (default: one that follows from the ID)")
+	flags.BoolVar(&run.Headless, "headless", false, "let a simulated driver drive with no window, as fast as it can")
+	flags.BoolVar(&realtime, "realtime", false, "with --headless, drive in real time")
+	flags.BoolVar(&run.NoFit, "no-fit", false, "do not fit the participant as the train phase ends")
+	addGhostFlags(cmd, &run.Display)
+	addWindowFlags(cmd, &run.Window, &run.Display)
+	completeFlag(cmd, "protocol", completeProtocol)
+	return cmd
+}
+
+func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
+	cmd.Flags().StringVar((*string)(driver), "driver", string(experiment.Auto), "`WHO` drives: auto, wheel, keyboard, sim:cautious, sim:neutral or sim:close")
+	offerChoices(cmd, "driver", experiment.Drivers()...)
+}
+
+func (a *app) runSession(ctx context.Context, run launch.Run, realtime bool) (err error) {
+	run.DB, run.Version, run.Say = a.dbPath, version.String(), a.warnf
+	if !run.Headless {
+		if err = askWindow(ctx, a, "run", run); errors.Is(err, errNoDisplay) {
+			err = fmt.Errorf("%w, or let a simulated driver drive with --headless", err)
+		}
+		return err
+	}
+	store, err := run.OpenStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+	return experiment.RunHeadless(ctx, store, run.Request, realtime)
+}
