@@ -1,13 +1,18 @@
 package experiment
 
 import (
+	"encoding/json"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"tailgate/data"
 	"tailgate/experiment/protocol"
 	"tailgate/input"
+	"tailgate/irl"
+	"tailgate/sim"
 )
 
 // fittable is long enough for a fit, and ends with the study's optional lap.
@@ -91,6 +96,38 @@ func TestOtherPeoplesGhostsAreLabelledWarnedOfAndRecorded(t *testing.T) {
 	s.closeWindow()
 	expect(t, "ghosts", fmt.Sprint(study.session("p").Attempts[0].Ghosts), "[{s1  rs predict} {s1  rn predict}]")
 	expect(t, "warned", strings.Contains(study.said.String(), "changes how people drive"), true)
+}
+
+func TestAModelFileDrivesAGhostInAnotherDatabase(t *testing.T) {
+	study := newStudy(t)
+	path := filepath.Join(t.TempDir(), "abroad.json")
+	if err := os.WriteFile(path, must(json.Marshal(must(irl.SimulatedModel(irl.SimClose, sim.StudyTask())))), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := study.request("p", Keyboard, short)
+	r.Ghosts = []string{path}
+	s := study.sit(r)
+	s.startTrain()
+	s.press(input.Pause)
+	s.until("the ghost", func() bool { return s.drive.ghosts.Ready(s.drive.past) })
+	expect(t, "label", s.Frame().Ghosts[0].Label, "abroad")
+	s.closeWindow()
+	expect(t, "ghosts", fmt.Sprint(study.session("p").Attempts[0].Ghosts), "[{  sim:close free}]")
+
+	r.Participant, r.Protocol = "q", "task.maneuvers = [{name = 'cruise', probability = 1}]"
+	if _, err := Start(t.Context(), study.store, r); err == nil || !strings.Contains(err.Error(), "cannot drive this task") {
+		t.Errorf("other maneuvers gave %v", err)
+	}
+}
+
+func TestEachConditionHasItsOwnFitAndGhost(t *testing.T) {
+	study := newStudy(t)
+	r := study.request("s", Auto, strings.Replace(fittable, `"lap",`, `"lap", optional = false,`, 1)+`conditions = [{name = "A"}, {name = "B"}]`)
+	if err := RunHeadless(t.Context(), study.store, r, false); err != nil {
+		t.Fatal(err)
+	}
+	attempts := study.session("s").Attempts
+	expect(t, "ghosts", fmt.Sprint(attempts[2].Ghosts, attempts[5].Ghosts), "[{s A rs free}] [{s B rs free}]")
 }
 
 func TestASessionCanBeResumedAfterItsGhostHasWithdrawn(t *testing.T) {

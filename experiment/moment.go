@@ -38,10 +38,13 @@ func (m moment) fill(frame *snapshot.Frame, ghosts *ghost.Pack, text *protocol.T
 
 	sinceHit := float64(m.from.Tick-m.hitAt) + m.fraction
 	frame.Impact = max(0, 1-sinceHit/impactTicks)
-	if sinceHit < noticeTicks {
+	switch {
+	case sinceHit < noticeTicks:
 		frame.Notice = text.Collision
-	} else if m.from.OffRoad() {
+	case m.from.OffRoad():
 		frame.Notice = text.OffRoad
+	case m.from.XRelM() < -sim.CarLengthM:
+		frame.Notice = text.Overtaken
 	}
 
 	frame.Ghosts = ghosts.Append(frame.Ghosts, m.from.Tick, m.to.Tick, m.fraction)

@@ -12,23 +12,8 @@ import (
 	"tailgate/experiment/internal/marker"
 	"tailgate/experiment/protocol"
 	"tailgate/experiment/snapshot"
-	"tailgate/input"
 	"tailgate/sim"
 )
-
-// Input is what happened at the controls since the last frame.
-type Input struct {
-	Keys input.Keys
-	// Buttons were pressed, on the keyboard or the wheel.
-	Buttons []input.Button
-	// Wheel, Calibration and Problems matter only when the wheel drives.
-	Wheel       input.Reading
-	Calibration input.Calibration
-	Problems    []input.Problem
-	Unfocused   bool
-	// Quit is set for one frame when the window is closed or the program is told to end.
-	Quit bool
-}
 
 type stage int
 
@@ -119,99 +104,6 @@ func (s *Session) Update(now time.Time, in Input) {
 		s.quit()
 	}
 	s.advance()
-}
-
-// watch records changes in the rig, and pauses before a tick can use a wheel that is gone.
-func (s *Session) watch(in Input) {
-	before := s.input
-	s.input = in
-	if in.Unfocused && !before.Unfocused {
-		s.record(data.EventFocusLost, "")
-	} else if before.Unfocused && !in.Unfocused {
-		s.record(data.EventFocusGained, "")
-	}
-	if s.request.Driver == Wheel {
-		lost := in.Wheel.Disconnects != before.Wheel.Disconnects
-		if lost {
-			s.record(data.EventDisconnect, "")
-		}
-		if lost || !in.Wheel.Ready() {
-			s.pause(byWheel)
-		}
-		if in.Wheel.Connected && (lost || !before.Wheel.Connected) {
-			s.record(data.EventReconnect, "")
-		}
-	}
-	fault := s.recorder.Fault()
-	if fault != nil && s.fault == nil {
-		s.request.Say("paused, because the recording cannot be saved: %v; it is held in memory until it can be", fault)
-	} else if fault == nil && s.fault != nil {
-		s.request.Say("saving works again, and nothing was lost")
-	}
-	if s.fault = fault; fault != nil {
-		s.pause(byWriteFailure)
-	}
-}
-
-// need is what must be done with the wheel before this stage can go on.
-func (s *Session) need() input.Need {
-	need := s.input.Wheel.Need()
-	if s.request.Driver == Wheel && (s.stage == ready || s.stage == paused || need == input.NeedWheel && s.stage < closing) {
-		return need
-	}
-	return input.NeedNothing
-}
-
-func (s *Session) blocked() bool { return s.fault != nil || s.need() != input.NeedNothing }
-
-func (s *Session) press(button input.Button) {
-	switch {
-	case s.stage >= leaving:
-	case s.ending != nil:
-		s.answerEndQuestion(button)
-	case button == input.Back && s.stage == closing:
-		s.quit()
-	case button == input.Back:
-		s.pause(byEndQuestion)
-		s.ending = &endQuestion{}
-	case s.blocked():
-	case button == input.Pause && s.stage == paused, button == input.Confirm:
-		s.goOn()
-	case button == input.Pause:
-		s.pause(byButton)
-	case button == input.Left:
-		s.choose(-1)
-	case button == input.Right:
-		s.choose(+1)
-	}
-}
-
-func (s *Session) answerEndQuestion(button input.Button) {
-	switch {
-	case button == input.Left || button == input.Right:
-		s.ending.end = button == input.Right
-	case button == input.Confirm && s.ending.end:
-		s.quit()
-	case button == input.Confirm || button == input.Back:
-		s.ending = nil
-		if s.stage == paused && s.pausedBy == byEndQuestion && !s.blocked() {
-			s.goOn()
-		}
-	}
-}
-
-// choose moves along a row of choices. A rating starts with none marked, so that no answer is given by default.
-func (s *Session) choose(by int) {
-	count := len(s.choices())
-	switch {
-	case count == 0:
-	case s.selected != noChoice:
-		s.selected = min(max(s.selected+by, 0), count-1)
-	case by < 0:
-		s.selected = (count - 1) / 2
-	default:
-		s.selected = count / 2
-	}
 }
 
 func (s *Session) goOn() {

@@ -297,6 +297,16 @@ func TestMarkersAnnouncePhaseManeuverAndCollision(t *testing.T) {
 	}
 }
 
+func TestADriverWhoHasLostTheLeaderBehindIsTold(t *testing.T) {
+	study := newStudy(t)
+	s := study.sit(study.request("p", Keyboard, "countdown_s = 1"))
+	s.held.Keys.Throttle = true
+	s.startTrain()
+	s.wait(10 * time.Second)
+	expect(t, "notice", s.Frame().Notice, s.protocol.Text.Overtaken)
+	s.closeWindow()
+}
+
 func TestSimulatedDriversFollowTheirSeedAndAnswerNothing(t *testing.T) {
 	study := newStudy(t)
 	last := func(id string, seed uint64) sim.State {

@@ -86,8 +86,15 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 			s.models.trained(attempt.Condition, s.agenda)
 		}
 	}
-	// The briefing stands over the first drive's scene.
-	s.drive = newDrive(append(slices.Clone(s.agenda), step{Drive: s.protocol.Schedule(nil)[0]})[0])
+	// The briefing stands over the first drive's scene. A resumed session may have only its closing screen left.
+	first := step{Drive: s.protocol.Schedule(nil)[0]}
+	if len(s.agenda) > 0 {
+		first = s.agenda[0]
+	}
+	s.drive = newDrive(first)
+	if r.Seed != nil && !r.Resume && !r.Driver.Simulated() {
+		r.Say("warning: --seed has no effect on a person's session; the leader's script comes from the protocol")
+	}
 	if len(stored.Conditions) > 0 {
 		r.Say("%s drives the conditions in the order %q", r.Participant, stored.Conditions)
 	}
@@ -187,11 +194,12 @@ func leastUsedOrder(ctx context.Context, store *data.Store, orders [][]string, r
 }
 
 func (s *Session) checkSimulatedDriver() error {
+	if !s.request.Driver.Simulated() {
+		return nil
+	}
 	for _, step := range s.agenda {
-		if s.request.Driver.Simulated() {
-			if _, err := s.request.simulatedDriver(step.Settings.Task, step.place); err != nil {
-				return fmt.Errorf("%s cannot drive this protocol: %w", s.request.Driver, err)
-			}
+		if _, err := s.request.simulatedDriver(step.Settings.Task, step.place); err != nil {
+			return fmt.Errorf("%s cannot drive this protocol: %w", s.request.Driver, err)
 		}
 	}
 	return nil

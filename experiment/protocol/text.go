@@ -20,6 +20,7 @@ type Text struct {
 	Guarding         string `json:"guarding"` // {maneuver} is filled in
 	Collision        string `json:"collision"`
 	OffRoad          string `json:"off_road"`
+	Overtaken        string `json:"overtaken"`
 	PausedTitle      string `json:"paused_title"`
 	Paused           string `json:"paused"`
 	Stalled          string `json:"stalled"`
