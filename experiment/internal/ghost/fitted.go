@@ -11,8 +11,8 @@ import (
 
 // Only the likeliest paths are shown; all of them would be a blur.
 const (
-	maxPaths         = 10
-	leastProbability = 0.01
+	maxPaths         = 6
+	leastProbability = 0.02
 )
 
 // fitted is an [irl.Model] as a [Model].
