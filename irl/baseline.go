@@ -36,7 +36,7 @@ func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Score
 	}
 	steady := func(c Control) Action { return slices.Repeat(Action{c}, d.options.SegmentSteps) }
 	var idm Scores
-	idm.ClosedLoop, idm.Driven = driveBehind(test, &idmDriver{idm: fitIDM(d.Task.Vehicle, d.runs), steering: fitSteering(d.runs), vehicle: test.Task.Vehicle})
+	idm.ClosedLoop, idm.Driven = driveBehind(test, &idmDriver{idm: fitIDM(d.Task.Vehicle, d.runs), steering: fitSteering(*d.Task, d.cut(), train), vehicle: test.Task.Vehicle})
 	return []Scores{
 		scoreForecasts(segments, func(Situation) Action { return steady(Control{}) }),
 		scoreForecasts(segments, func(s Situation) Action { return steady(Control{AccelMps2: s.Last.AccelMps2}) }),
@@ -48,7 +48,7 @@ func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Score
 func scoreForecasts(segments []segment, forecast func(Situation) Action) Scores {
 	scores := Scores{ForecastError: &PathError{}}
 	for _, s := range segments {
-		e := pathError(rollOut(nil, s.Situation, forecast(s.Situation), nil), s.observed)
+		e := pathError(rollOut(s.Follower, forecast(s.Situation), nil, nil), s.observed)
 		scores.Segments = append(scores.Segments, SegmentScores{StartTick: s.tick, Steps: len(s.controls), ForecastError: e})
 		scores.ForecastError.Add(1/float64(len(segments)), e)
 	}

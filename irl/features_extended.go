@@ -3,115 +3,139 @@ package irl
 import (
 	"math"
 
+	"tailgate/irl/core"
 	"tailgate/sim"
 )
 
-var allNames = []string{"too_close", "too_far", "relative_speed", "jerk", "closing", "opening", "gap2", "exp10", "braking", "throttle", "cont2", "cont1", "exp4", "drac", "short30", "headway", "absacc", "contfirst", "trend", "gaplin", "shortlin", "contmean", "brakelin", "logg", "relfirst", "endacc"}
-var extendedFeatureNames []string
-var devSlot [32]int
-var devDiscount = 1.0
-var devFloor = true
+// The extended features, their constants and the prior were chosen by cross-validation within
+// the train phases of six participants of the 2017 study.
 
-func devSet(names ...string) {
-	extendedFeatureNames = names
-	for i, n := range allNames {
-		devSlot[i] = -1
-		for j, m := range names {
-			if n == m {
-				devSlot[i] = j
-			}
-		}
+var extendedFeatureNames = []string{
+	"too_close", "proximity", "short_headway", "too_far", "closing_speed", "opening_speed", "relative_speed", "jerk", "pedal_change", "effort",
+}
+
+const (
+	tooClose = iota
+	proximity
+	shortHeadway
+	tooFar
+	closingSpeed
+	openingSpeed
+	relativeSpeed
+	jerk
+	pedalChange
+	effort
+)
+
+// typicalScaledWeights is β times each weight, averaged over those participants and rounded.
+var typicalScaledWeights = []float64{1.4, 0.8, 0.7, 2, 1, 2, 1.2, 1.7, 1.9, 0.2}
+
+const (
+	// laterStageShare is how much the stages after the first count. People plan ahead, but loosely.
+	laterStageShare = 0.2
+	// sampleSteps spaces the states at which the cars are compared. They move smoothly, so more add only time.
+	sampleSteps = 5
+	// pedalCarryOver is the share of the jump into an action that a foot has yet to make, after each step.
+	pedalCarryOver = 0.5
+	// pedalChangeSteps is the start of an action that is compared with the present acceleration.
+	pedalChangeSteps = 3
+	proximityM       = 12
+	tooCloseM        = proximityM / 3
+	wantedHeadwayS   = 0.6
+	// Beyond farKneeM too_far grows only linearly, so that a ghost left far behind does not return too fast to stop.
+	farKneeM = 50
+)
+
+// extendedPrior weighs as much as a few segments, so it fades as the train phase grows.
+func extendedPrior(segments int) core.Prior {
+	prior := core.Prior{ScaledWeights: typicalScaledWeights, EnvelopeStiffness: devPriorE / float64(segments)}
+	if devMean != nil {
+		prior.ScaledWeights = devMean
 	}
-}
-func init() {
-	devSet("too_close", "too_far", "relative_speed", "jerk", "closing", "opening", "gap2", "exp10", "braking", "throttle", "cont2", "cont1")
+	for range typicalScaledWeights {
+		prior.Stiffness = append(prior.Stiffness, devPriorW/float64(segments))
+	}
+	return prior
 }
 
+var devPriorW, devPriorE = 1.0, 5.0
+var devMean []float64
+
+// extendedFeatureSet looks only along the road. Each feature is a mean over a stage,
+// divided by a constant that brings typical weights near one another.
 type extendedFeatureSet struct{ squaredJerk bool }
 
-func (extendedFeatureSet) knowsSpeedFloor() bool { return devFloor }
-func (extendedFeatureSet) noteLeader(p *pathPoint) {
+func stageShare(stage int) float64 {
+	if stage == 0 {
+		return 1
+	}
+	return laterStageShare
 }
 
 func (e extendedFeatureSet) roll(path *followerPath, car sim.Follower, last Control, stage int) {
-	var v [32]float64
-	x, s := car.XM, car.VxMps()
-	first := 0.0
-	n := min(3, len(path.action))
-	for k, c := range path.action {
-		a := max(c.AccelMps2, -s/sim.StepS)
-		x += s*sim.StepS + a*sim.StepS*sim.StepS/2
-		s += a * sim.StepS
-		path.points[k] = pathPoint{xM: x, vxMps: s}
-		if k > 0 {
-			v[3] += jerkCost(c.AccelMps2-path.action[k-1].AccelMps2, e.squaredJerk) / 5
-		}
-		if k < n {
-			first += c.AccelMps2 / float64(n)
-		}
-		v[8] += square(min(c.AccelMps2, 0)) / 150
-		v[9] += square(max(c.AccelMps2, 0)) / 150
-		v[16] += math.Abs(c.AccelMps2) / 30
-		v[22] += max(-c.AccelMps2, 0) / 30
+	action := path.action
+	xM, speedMps := car.XM, car.VxMps()
+	carriedMps2 := last.AccelMps2 - action[0].AccelMps2
+	var jerkSum, effortSum float64
+	for k, c := range action {
+		carriedMps2 *= pedalCarryOver
+		xM, speedMps = stepStraight(xM, speedMps, c.AccelMps2+carriedMps2)
+		path.points[k].xM, path.points[k].vxMps = xM, speedMps
+		jerkSum += jerkCost(c.AccelMps2-action[max(k-1, 0)].AccelMps2, e.squaredJerk)
+		effortSum += square(positivePart(c.AccelMps2))
 	}
-	v[10] = square(first-last.AccelMps2) / 10
-	v[11] = math.Abs(first-last.AccelMps2) / 2
-	v[25] = square(path.action[len(path.action)-1].AccelMps2) / 10
-	if stage == 0 {
-		v[17] = math.Abs(path.action[0].AccelMps2-last.AccelMps2) / 2
-		v[21] = square(path.action.meanAccelMps2()-last.AccelMps2) / 10
-	}
-	w := 1.0
-	if stage > 0 {
-		w = devDiscount
-	}
-	for i := range allNames {
-		if j := devSlot[i]; j >= 0 {
-			path.own[j] = v[i] * w
-		}
-	}
-	path.end = sim.Follower{XM: x, SpeedMps: s}
+	path.end = sim.Follower{XM: xM, SpeedMps: speedMps}
+	share, steps := stageShare(stage), float64(len(action))
+	path.own[jerk] = share * 3 * jerkSum / steps
+	path.own[effort] = share * effortSum / steps / 10
+	path.own[pedalChange] = share * math.Abs(action[:min(pedalChangeSteps, len(action))].meanAccelMps2()-last.AccelMps2) / 2
 }
 
+func (extendedFeatureSet) noteLeader(*pathPoint) {}
+
 func (extendedFeatureSet) compare(follower, leader []pathPoint, features []float64, stage int) {
-	var v [32]float64
-	n := 0.0
-	for k := len(follower) - 1; k >= 0; k -= 5 {
-		n++
+	share := stageShare(stage) / float64((len(follower)+sampleSteps-1)/sampleSteps)
+	for k := len(follower) - 1; k >= 0; k -= sampleSteps {
 		f, l := &follower[k], &leader[k]
-		g, dv := l.xM-f.xM-sim.ContactXRelM, l.vxMps-f.vxMps
-		gp := max(g, 0)
-		v[0] += max(-g, 0)
-		v[1] += (math.Sqrt(gp*gp+400) - 20) / 5
-		v[2] += math.Abs(dv) / 3
-		v[4] += square(min(dv, 0)) / 20
-		v[5] += square(max(dv, 0)) / 20
-		v[6] += gp * gp / 200
-		if devSlot[7] >= 0 {
-			v[7] += 10 * (math.Exp(-gp/10) + max(-g, 0)/10)
-		}
-		if devSlot[12] >= 0 {
-			v[12] += 5 * (math.Exp(-gp/4) + max(-g, 0)/4)
-		}
-		v[13] += square(min(dv, 0)) / (gp + 5)
-		v[14] += square(max(30-g, 0)) / 200
-		v[15] += square(max(0.6*f.vxMps-g, 0)) / 200
-		v[19] += gp / 5
-		v[20] += max(40-g, 0) / 5
-		if devSlot[23] >= 0 {
-			v[23] += 5 * (-math.Log((gp+3)/60) + max(-g, 0)/3)
-		}
+		signedGapM, openingMps := l.xM-f.xM-sim.ContactXRelM, l.vxMps-f.vxMps
+		gapM, overlapM := positivePart(signedGapM), positivePart(-signedGapM)
+		nearness := math.Exp(-gapM / proximityM)
+		features[tooClose] += share * 5 * (nearness*nearness*nearness + overlapM/tooCloseM)
+		features[proximity] += share * 10 * (nearness + overlapM/proximityM)
+		features[shortHeadway] += share * square(positivePart(wantedHeadwayS*f.vxMps-signedGapM)) / 200
+		features[tooFar] += share * (square(gapM) - square(positivePart(gapM-farKneeM))) / 200
+		// This is about twice the braking it would take to avoid the leader.
+		features[closingSpeed] += share * square(positivePart(-openingMps)) / (gapM + 5)
+		features[openingSpeed] += share * square(positivePart(openingMps)) / 20
 		if stage == 0 {
-			v[24] += dv * dv / 20
+			features[relativeSpeed] += share * square(openingMps) / 20
 		}
 	}
-	w := 1 / n
-	if stage > 0 {
-		w *= devDiscount
+}
+
+// positivePart is max(x, 0) without the care for NaN and signed zeros that makes the built-in slow.
+func positivePart(x float64) float64 { return (x + math.Abs(x)) / 2 }
+
+// easedFrom returns the action as it is driven under the extended features: from the present acceleration,
+// closing on the action's own within a few steps.
+func (a Action) easedFrom(last Control) Action {
+	eased := make(Action, len(a))
+	carriedMps2 := last.AccelMps2 - a[0].AccelMps2
+	for k, c := range a {
+		carriedMps2 *= pedalCarryOver
+		eased[k].AccelMps2 = c.AccelMps2 + carriedMps2
 	}
-	for i := range allNames {
-		if j := devSlot[i]; j >= 0 {
-			features[j] += v[i] * w
-		}
+	return eased
+}
+
+// driven returns some of the model's actions as they would be driven after a control.
+func (m Model) driven(actions []Action, last Control) []Action {
+	if m.Features != extendedFeatures {
+		return actions
 	}
+	eased := make([]Action, len(actions))
+	for i, action := range actions {
+		eased[i] = action.easedFrom(last)
+	}
+	return eased
 }

@@ -33,8 +33,6 @@ type paperFeatureSet struct {
 	reactive    bool
 }
 
-func (paperFeatureSet) knowsSpeedFloor() bool { return false }
-
 func (p paperFeatureSet) roll(path *followerPath, car sim.Follower, last Control, stage int) {
 	clear(path.own)
 	for k, c := range path.action {

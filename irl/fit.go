@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -26,23 +25,22 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 	if err != nil {
 		return Model{}, err
 	}
-	plain := len(d.cut().across(train, 0))
-	demos, err := d.demonstrations(d.cut().across(train, d.shifts(plain)...))
+	demos, err := d.demonstrations(d.cut().across(train, 0))
 	if err != nil {
 		return Model{}, err
 	}
 	settings := d.fitSettings()
 	if d.Features == extendedFeatures {
-		settings.Prior = extendedPrior(plain)
+		settings.Prior = extendedPrior(len(demos))
 	}
 	result, err := core.Fit(demos, settings)
 	if err != nil {
 		return Model{}, err
 	}
 	m := d.fitted(result)
-	m.Steering = new(fitSteering(d.runs))
-	logLikelihood, err := meanLogLikelihood(m, demos[:plain])
-	m.Training = &Training{Options: d.options, Segments: plain, LogLikelihood: logLikelihood, Converged: result.Status == core.Converged}
+	m.Steering = new(fitSteering(*d.Task, d.cut(), train))
+	logLikelihood, err := core.LogLikelihood(demos, m.agent())
+	m.Training = &Training{Options: d.options, Segments: len(demos), LogLikelihood: logLikelihood, Converged: result.Status == core.Converged}
 	if err == nil && m.Features == extendedFeatures {
 		m.GhostWeights, err = tuneGhost(m, d.runs)
 	}
@@ -158,19 +156,6 @@ func (d *draft) makeLibraries() error {
 	return nil
 }
 
-var devShifts = []int{0, 2, 4, 6}
-
-// shifts lists how many steps after the usual start each set of training segments begins, 0 first.
-// The extended models also learn from the later moments at which their ghost replans.
-func (d *draft) shifts(plainSegments int) []int {
-	const enoughSegments = 600
-	if d.Features != extendedFeatures {
-		return []int{0}
-	}
-	shifts := slices.DeleteFunc(slices.Clone(devShifts), func(shift int) bool { return d.ReactSteps+shift > d.Task.ManeuverSteps })
-	return shifts[:min(len(shifts), max(1, enoughSegments/plainSegments))]
-}
-
 func (d *draft) demonstrations(segments []segment) ([]core.Demonstration, error) {
 	if err := checkMemory(d.shape(), len(segments), d.options.MemoryLimitMB); err != nil {
 		return nil, err
@@ -186,7 +171,7 @@ func (d *draft) demonstrations(segments []segment) ([]core.Demonstration, error)
 
 // choices are the library actions nearest to what the person did, and what the leader did in between.
 func (m Model) choices(s segment) (actions, outcomes []int) {
-	first := nearestAction(m.Libraries[0], s.controls)
+	first := nearestAction(m.driven(m.Libraries[0], s.Last), s.controls)
 	if !m.Reactive {
 		return []int{first}, nil
 	}
@@ -217,32 +202,3 @@ func (d *draft) fitted(result core.Result) Model {
 	}
 	return m
 }
-
-func meanLogLikelihood(m Model, demos []core.Demonstration) (float64, error) {
-	planner, err := core.NewPlanner(m.shape(), m.agent())
-	if err != nil {
-		return 0, err
-	}
-	total := 0.0
-	for _, demo := range demos {
-		planner.Solve(demo.Tree)
-		total += planner.LogLikelihood(demo.Actions, demo.Outcomes)
-	}
-	return total / float64(len(demos)), nil
-}
-
-var devPriorW, devPriorE = 0.1, 1.0
-var devMean map[string]float64
-
-func extendedPrior(segments int) core.Prior {
-	p := core.Prior{EnvelopeStiffness: devPriorE / float64(segments)}
-	for _, name := range extendedFeatureNames {
-		p.ScaledWeights = append(p.ScaledWeights, devMean[name])
-		p.Stiffness = append(p.Stiffness, devPriorW/float64(segments))
-	}
-	return p
-}
-
-func tuneGhost(Model, [][]sim.State) (Weights, error) { return nil, nil }
-
-func learnReactSteps(sim.Task, [][]sim.State, int) (int, error) { return 8, nil }

@@ -3,6 +3,7 @@ package irl
 import (
 	"math/rand/v2"
 
+	"tailgate/irl/internal/attitude"
 	"tailgate/sim"
 )
 
@@ -34,7 +35,11 @@ func NewGhost(m Model, task sim.Task) (*Ghost, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Ghost{predictor: predictor, planMps2: make([]float64, m.SegmentSteps())}, nil
+	return newGhost(predictor), nil
+}
+
+func newGhost(predictor *Predictor) *Ghost {
+	return &Ghost{predictor: predictor, planMps2: make([]float64, predictor.model.SegmentSteps())}
 }
 
 // Drive returns the controls for one tick.
@@ -54,49 +59,25 @@ func (g *Ghost) step(s sim.State) float64 {
 	}
 	situation := situationAt(*m.Task, s, g.stepBefore, m.ReactSteps)
 	g.stepBefore = s
-	if g.planStep++; g.planStep >= len(g.planMps2) || g.replansAt(situation.StepsDone) {
+	if g.planStep++; g.planStep >= len(g.planMps2) || situation.StepsDone == m.ReactSteps {
 		g.plan(situation)
 	}
 	return g.planMps2[g.planStep]
-}
-
-var devReplan = []int{0, 2, 4, 6}
-
-func (g *Ghost) replansAt(stepsDone int) bool {
-	m := &g.predictor.model
-	if m.Features == extendedFeatures && g.draws == nil {
-		for _, r := range devReplan {
-			if stepsDone == m.ReactSteps+r {
-				return true
-			}
-		}
-	}
-	return stepsDone == m.ReactSteps
 }
 
 func (g *Ghost) plan(s Situation) {
 	g.predictor.solve(s)
 	policy := g.predictor.policy()
 	if g.draws != nil {
-		drawn := draw(policy, g.draws)
+		drawn := attitude.Draw(policy, g.draws)
 		clear(policy)
 		policy[drawn] = 1
 	}
 	clear(g.planMps2)
-	for a, action := range g.predictor.options {
+	for a, action := range g.predictor.model.driven(g.predictor.options, s.Last) {
 		for k, c := range action {
 			g.planMps2[k] += policy[a] * c.AccelMps2
 		}
 	}
 	g.planStep = 0
-}
-
-func draw(probabilities []float64, random *rand.Rand) int {
-	rest := random.Float64()
-	for i, p := range probabilities {
-		if rest -= p; rest < 0 {
-			return i
-		}
-	}
-	return len(probabilities) - 1
 }

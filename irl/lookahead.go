@@ -57,7 +57,6 @@ type featureSet interface {
 	noteLeader(point *pathPoint)
 	// compare adds the features that involve both cars.
 	compare(follower, leader []pathPoint, features []float64, stage int)
-	knowsSpeedFloor() bool
 }
 
 func newLookahead(m Model) *lookahead {
@@ -138,20 +137,12 @@ func (l *lookahead) rollLeaders(i int, s Situation) {
 		}
 		path := &stage.leaders[p]
 		for k := range path.points {
-			plan.step(&l.task, l.features.knowsSpeedFloor())
+			plan.step(&l.task)
 			path.points[k] = pathPoint{xM: plan.XM, vxMps: plan.VxMps, yM: plan.YM}
 			l.features.noteLeader(&path.points[k])
 		}
 		path.end = plan
 	}
-}
-
-// nextIsOpen reports whether the first branching of the tree last filled leads to different maneuvers.
-// It does not when the model knows that the speed floor decides the next one.
-func (l *lookahead) nextIsOpen() bool {
-	leaders := l.stages[0].leaders
-	first, last := leaders[0].end, leaders[len(leaders)-1].end
-	return !l.features.knowsSpeedFloor() || first.maneuver != last.maneuver
 }
 
 // leaderPlan is the leader as a model imagines it.
@@ -166,12 +157,20 @@ func newLeaderPlan(s Situation) leaderPlan {
 	return leaderPlan{Leader: s.Leader, maneuver: s.Maneuver, next: unknownManeuver, stepsDone: s.StepsDone, lane: s.Lane}
 }
 
-func (p *leaderPlan) step(task *sim.Task, withSpeedFloor bool) {
+// expectedLeader returns the leader's state before each of some steps, if it finishes its maneuver and then holds its course.
+func expectedLeader(task *sim.Task, s Situation, steps int) []sim.Leader {
+	states, plan := make([]sim.Leader, steps), newLeaderPlan(s)
+	for k := range states {
+		states[k] = plan.Leader
+		plan.step(task)
+	}
+	return states
+}
+
+// step ignores the speed floor, as the paper does. A tree that knows it predicts people less well.
+func (p *leaderPlan) step(task *sim.Task) {
 	if p.stepsDone == task.ManeuverSteps {
 		p.maneuver, p.stepsDone = p.next, 0
-		if forced, ok := task.Forced(p.VxMps); ok && withSpeedFloor {
-			p.maneuver = forced
-		}
 		if p.maneuver != unknownManeuver && task.Maneuvers[p.maneuver].SwapsLane {
 			p.lane = -p.lane
 		}

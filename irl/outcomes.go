@@ -28,6 +28,14 @@ func (m Model) outcomes() outcomes {
 	return groups
 }
 
+// Indistinguishable returns the groups of maneuvers that the model's features cannot tell apart, such as
+// cruise and swap for a model that looks only along the road. Only each group's total probability is fitted;
+// Envelope shares it out in proportion to the nominal probabilities.
+func (m Model) Indistinguishable() [][]sim.ManeuverID {
+	m.Envelope.Normals = nil
+	return slices.DeleteFunc(m.Resolved().outcomes(), func(group []sim.ManeuverID) bool { return len(group) == 1 })
+}
+
 func (o outcomes) of(id sim.ManeuverID) int {
 	return slices.IndexFunc(o, func(group []sim.ManeuverID) bool { return slices.Contains(group, id) })
 }

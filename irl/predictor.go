@@ -109,8 +109,9 @@ func (p *Predictor) outlook(s Situation) Outlook {
 	if p.model.Features == extendedFeatures {
 		steering = p.model.Steering
 	}
+	actions, leader := p.model.driven(p.options, s.Last), expectedLeader(p.model.Task, s, len(p.options[0]))
 	for a, probability := range p.policy() {
-		states := rollOut(p.model.Task, s, p.options[a], steering)
+		states := rollOut(s.Follower, actions[a], steering, leader)
 		o.Paths = append(o.Paths, Path{probability, states})
 		for k, f := range states {
 			mean := &o.Mean[k]
@@ -148,9 +149,6 @@ func (p *Predictor) nominal() []float64 {
 
 func (p *Predictor) guarding() string {
 	const leastExcess = 0.01
-	if !p.lookahead.nextIsOpen() {
-		return ""
-	}
 	excess := p.nominal()
 	floats.Scale(-1, excess)
 	for a, probability := range p.planner.Policy(0, 0) {
@@ -163,15 +161,12 @@ func (p *Predictor) guarding() string {
 	return p.model.Task.Maneuvers[p.lookahead.outcomes[most][0]].Name
 }
 
-// rollOut plays an action from a situation. A steering law, if given, steers in the action's place,
-// behind a leader that finishes its maneuver and then holds its lane.
-func rollOut(task *sim.Task, s Situation, action Action, steering *Steering) []sim.Follower {
-	states := append(make([]sim.Follower, 0, len(action)+1), s.Follower)
-	leader := newLeaderPlan(s)
+// rollOut plays an action. A steering law, if given, steers in the action's place, behind the leader's states.
+func rollOut(start sim.Follower, action Action, steering *Steering, leader []sim.Leader) []sim.Follower {
+	states := append(make([]sim.Follower, 0, len(action)+1), start)
 	for k, c := range action {
 		if steering != nil {
-			c.SteerRateRadps = steering.steerRateRadps(states[k], leader.Leader)
-			leader.step(task, false)
+			c.SteerRateRadps = steering.steerRateRadps(states[k], leader[k])
 		}
 		states = append(states, states[k].Advance(c.AccelMps2, c.SteerRateRadps, sim.StepS))
 	}

@@ -3,7 +3,10 @@ package irl
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"tailgate/irl/core"
 	"tailgate/sim"
@@ -21,6 +24,8 @@ const (
 
 const cautiousLevel = 0.4
 
+var simulatedScaledWeights = typicalScaledWeights
+
 // SimulatedDriverNames lists the built-in simulated drivers.
 func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, SimClose} }
 
@@ -30,17 +35,19 @@ func SimulatedModel(name string, task sim.Task) (Model, error) {
 		Format: modelFormat, Name: "sim:" + name, Features: extendedFeatures, Task: &task,
 		Envelope: core.Point(task.Probabilities()), Libraries: simulatedLibraries(task),
 	}.Resolved()
-	scaled := Weights{"too_close": 1, "too_far": 2, "relative_speed": 1, "jerk": 0.5, "closing": 1, "opening": 1, "gap2": 0.2, "exp10": 2, "braking": 0.5, "throttle": 0.5, "cont2": 0.5, "cont1": 0.5}
+	scaled := slices.Clone(simulatedScaledWeights)
 	switch name {
 	case SimNeutral:
 	case SimCautious:
 		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), cautiousLevel), cautiousLevel
 	case SimClose:
-		scaled["too_far"] *= 2
+		scaled[tooFar] *= 2
 	default:
 		return Model{}, fmt.Errorf("there is no simulated driver %q; use %s", name, strings.Join(SimulatedDriverNames(), ", "))
 	}
-	m.Beta, m.Weights = 1, scaled
+	m.Beta = floats.Sum(scaled)
+	floats.Scale(1/m.Beta, scaled)
+	m.Weights = m.named(scaled)
 	return m, m.Validate()
 }
 

@@ -25,9 +25,13 @@ type Study struct {
 // Counted returns the subjects that a study's means and pooled tests cover: those not excluded,
 // and simulated ones only when there are no real ones.
 func Counted(subjects []data.Subject) []data.Subject {
-	counted := slices.DeleteFunc(slices.Clone(subjects), func(s data.Subject) bool { return s.Excluded })
-	if slices.ContainsFunc(counted, func(s data.Subject) bool { return !s.Simulated }) {
-		return slices.DeleteFunc(counted, func(s data.Subject) bool { return s.Simulated })
+	return onlyCounted(subjects, func(s data.Subject) data.Subject { return s })
+}
+
+func onlyCounted[Item any](items []Item, subject func(Item) data.Subject) []Item {
+	counted := slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return subject(item).Excluded })
+	if slices.ContainsFunc(counted, func(item Item) bool { return !subject(item).Simulated }) {
+		return slices.DeleteFunc(counted, func(item Item) bool { return subject(item).Simulated })
 	}
 	return counted
 }

@@ -30,15 +30,7 @@ type Summary struct {
 
 // Summarise pools evaluations. A model that only some subjects have is averaged over those.
 func Summarise(evaluations []Evaluation) Summary {
-	subjects := make([]data.Subject, len(evaluations))
-	for i, e := range evaluations {
-		subjects[i] = e.Subject
-	}
-	counted := map[string]bool{}
-	for _, subject := range Counted(subjects) {
-		counted[subject.Label()] = true
-	}
-	evaluations = slices.DeleteFunc(slices.Clone(evaluations), func(e Evaluation) bool { return !counted[e.Subject.Label()] })
+	evaluations = onlyCounted(evaluations, func(e Evaluation) data.Subject { return e.Subject })
 	if len(evaluations) == 0 {
 		return Summary{}
 	}

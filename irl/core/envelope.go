@@ -113,6 +113,26 @@ func (e Envelope) Tightened() Envelope {
 	return tight
 }
 
+// Vertices returns the envelope's corners. It panics if the envelope is not valid.
+func (e Envelope) Vertices() [][]float64 {
+	m, err := e.measure(len(e.Lower))
+	if err != nil {
+		panic("core: " + err.Error())
+	}
+	var corners [][]float64
+	for row := range slices.Chunk(m.vertices(), len(e.Lower)) {
+		// A box lists every way of filling its bounds, some of which overshoot.
+		inside := true
+		for i, p := range row {
+			inside = inside && p >= e.Lower[i]-massTolerance && p <= e.Upper[i]+massTolerance
+		}
+		if inside && !slices.ContainsFunc(corners, func(c []float64) bool { return floats.EqualApprox(c, row, massTolerance) }) {
+			corners = append(corners, slices.Clone(row))
+		}
+	}
+	return corners
+}
+
 // measure is an envelope made ready for the recursion. A worst case always lies at a vertex.
 type measure interface {
 	// worstCases finds, for each consecutive group of outcome costs, the worst case and its vertex.

@@ -94,18 +94,10 @@ func FitNested(demos []Demonstration, settings FitSettings, families ...Family) 
 }
 
 func validateFit(demos []Demonstration, settings FitSettings) error {
-	if len(demos) == 0 || demos[0].Tree == nil {
-		return errors.New("there are no demonstrations to fit")
+	if err := validateDemonstrations(demos); err != nil {
+		return err
 	}
 	shape := demos[0].Tree.shape
-	for i, d := range demos {
-		if err := d.validate(shape); err != nil {
-			return fmt.Errorf("demonstration %d: %w", i, err)
-		}
-		if !allFinite(d.Tree.features) {
-			return fmt.Errorf("demonstration %d: a feature is not finite", i)
-		}
-	}
 	if err := Point(settings.Nominal).Validate(shape.Outcomes); err != nil {
 		return fmt.Errorf("the nominal probabilities must be %d shares that add up to 1", shape.Outcomes)
 	}
@@ -216,7 +208,7 @@ func (f *fitter) firstWeights() []float64 {
 	for h := range weights {
 		spread := 0.0
 		for _, d := range f.demos {
-			spread += stat.PopStdDev(d.Tree.features[h*d.Tree.edges:][:d.Tree.edges], nil)
+			spread += stat.PopStdDev(d.Tree.features[h*d.Tree.edges:][:d.Tree.offsets[1]], nil)
 		}
 		// A feature that hardly varies would otherwise take all the weight.
 		weights[h] = 1 / max(spread/float64(len(f.demos)), 0.5)

@@ -97,3 +97,20 @@ func (p *Planner) LogLikelihood(actions, outcomes []int) float64 {
 	}
 	return logLikelihood
 }
+
+// LogLikelihood returns the mean log-probability of some demonstrations under an agent.
+func LogLikelihood(demos []Demonstration, agent Agent) (float64, error) {
+	if err := validateDemonstrations(demos); err != nil {
+		return 0, err
+	}
+	planner, err := NewPlanner(demos[0].Tree.shape, agent)
+	if err != nil {
+		return 0, err
+	}
+	total := 0.0
+	for _, demo := range demos {
+		planner.Solve(demo.Tree)
+		total += planner.LogLikelihood(demo.Actions, demo.Outcomes)
+	}
+	return total / float64(len(demos)), nil
+}

@@ -130,6 +130,8 @@ func (d Demonstration) validate(shape Shape) error {
 	switch {
 	case d.Tree == nil || !d.Tree.shape.equal(shape):
 		return errors.New("its tree is missing or differs in shape from the first")
+	case !allFinite(d.Tree.features):
+		return errors.New("a feature is not finite")
 	case len(d.Actions) < 1 || len(d.Actions) > len(shape.Stages) || len(d.Outcomes) != len(d.Actions)-1:
 		return fmt.Errorf("it needs 1 to %d actions and one outcome fewer", len(shape.Stages))
 	}
@@ -141,6 +143,18 @@ func (d Demonstration) validate(shape Shape) error {
 	for stage, outcome := range d.Outcomes {
 		if outcome < 0 || outcome >= shape.Branches(stage) {
 			return fmt.Errorf("stage %d has no outcome %d", stage, outcome)
+		}
+	}
+	return nil
+}
+
+func validateDemonstrations(demos []Demonstration) error {
+	if len(demos) == 0 || demos[0].Tree == nil {
+		return errors.New("there are no demonstrations")
+	}
+	for i, d := range demos {
+		if err := d.validate(demos[0].Tree.shape); err != nil {
+			return fmt.Errorf("demonstration %d: %w", i, err)
 		}
 	}
 	return nil

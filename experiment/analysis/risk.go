@@ -1,0 +1,85 @@
+package analysis
+
+import (
+	"context"
+	"encoding/json"
+
+	"tailgate/data"
+	"tailgate/irl"
+)
+
+const kindRisk = "risk"
+
+// RiskRequest says how to test for risk sensitivity. Its zero value takes any stored verdict, or computes one with the defaults.
+type RiskRequest struct {
+	// Seed and Draws, when either is given, must match a stored verdict for it to be used.
+	Seed  *uint64
+	Draws int
+	// Force computes again what is stored.
+	Force bool
+	// Progress, if set, is called after each refit, from any goroutine.
+	Progress func()
+}
+
+const defaultRiskSeed = 1
+
+// StoredRisk returns a subject's latest verdict, if it came from the recordings now in use.
+func (s Study) StoredRisk(ctx context.Context, subject data.Subject) (assessment irl.RiskAssessment, found bool, err error) {
+	t, err := s.training(ctx, subject)
+	if err != nil {
+		return assessment, false, err
+	}
+	return latest[irl.RiskAssessment](ctx, t, kindRisk, irl.RS, nil)
+}
+
+// Risk returns a subject's stored verdict, or computes one on every core and stores it.
+func (s Study) Risk(ctx context.Context, subject data.Subject, request RiskRequest) (irl.RiskAssessment, error) {
+	t, err := s.training(ctx, subject)
+	if err != nil {
+		return irl.RiskAssessment{}, err
+	}
+	options := irl.RiskOptions{Model: t.settings.Model, Seed: defaultRiskSeed, Draws: request.Draws, Progress: request.Progress}
+	if request.Seed != nil {
+		options.Seed = *request.Seed
+	}
+	if options, err = options.Resolve(t.settings.Task); err != nil {
+		return irl.RiskAssessment{}, err
+	}
+	settings, err := json.Marshal(options)
+	if err != nil {
+		return irl.RiskAssessment{}, err
+	}
+	if !request.Force {
+		var wanted json.RawMessage
+		if request.Seed != nil || request.Draws != 0 {
+			wanted = settings
+		}
+		if assessment, found, err := latest[irl.RiskAssessment](ctx, t, kindRisk, irl.RS, wanted); err != nil || found {
+			return assessment, err
+		}
+	}
+	if err := t.load(ctx); err != nil {
+		return irl.RiskAssessment{}, err
+	}
+	assessment, err := irl.AssessRisk(ctx, t.traces, options)
+	if err != nil {
+		return assessment, err
+	}
+	return assessment, keep(ctx, s, subject, data.Result{Kind: kindRisk, Model: irl.RS, Settings: settings, Attempts: t.attempts}, assessment)
+}
+
+// Assessed is a subject's verdict.
+type Assessed struct {
+	Subject data.Subject
+	irl.RiskAssessment
+}
+
+// PoolRisk pools the subjects that are [Counted]. It reports false when there are none.
+func PoolRisk(assessed []Assessed) (irl.PooledRisk, bool) {
+	var assessments []irl.RiskAssessment
+	for _, a := range onlyCounted(assessed, func(a Assessed) data.Subject { return a.Subject }) {
+		assessments = append(assessments, a.RiskAssessment)
+	}
+	pooled, err := irl.PoolRisk(assessments)
+	return pooled, err == nil
+}
