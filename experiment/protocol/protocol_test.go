@@ -239,6 +239,15 @@ func TestNewProbabilitiesWithAnOldScriptAreWarnedOf(t *testing.T) {
 	}
 }
 
+func TestATrainPhaseTooShortToFitIsWarnedOf(t *testing.T) {
+	for duration, want := range map[int]string{9: "leaves nothing to analyse", 15: "(3 of at least 10 segments)"} {
+		got := parsed(t, fmt.Sprintf("phases = [{role = 'train', duration_s = %d}, {role = 'test'}]", duration)).Warnings()
+		if len(got) != 1 || !strings.Contains(got[0], want) {
+			t.Errorf("%d s: got %q", duration, got)
+		}
+	}
+}
+
 func TestFilesFromNotepadReadTheSame(t *testing.T) {
 	plain := parsed(t, withConditions).TOML()
 	windows := "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n")
