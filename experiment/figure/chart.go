@@ -72,7 +72,7 @@ func (c *Chart) Rows(names ...string) {
 	y := &c.Plot.Y
 	y.Tick.Marker, y.Scale = ticks, plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	y.Min, y.Max, y.Width, y.Tick.Length, y.Tick.Width = -0.5, float64(len(names))-0.5, 0, 0, 0
-	c.Height = 45 + 34*vg.Length(len(names))
+	c.Height = 45 + vg.Length(min(34*len(names), 50+20*len(names)))
 }
 
 // Key adds a legend entry for plotters added through Plot. A label that is empty or already there adds nothing.

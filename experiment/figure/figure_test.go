@@ -41,8 +41,11 @@ func TestTextStaysText(t *testing.T) {
 	}
 	var page strings.Builder
 	err := Page{awkward, awkward, []Section{{awkward, []Block{
-		Paragraph(awkward), Note(awkward), Fold{awkward, []Block{Table{awkward, []string{awkward}, [][]string{{awkward}}, 1}}},
-		Figure{awkward, awkward, []*Chart{c}}, Markup("<hr>"),
+		Paragraph(awkward), Note(awkward), Facts{{awkward, awkward, awkward}},
+		Fold{Summary: awkward, Aside: awkward, ID: awkward, Blocks: []Block{
+			Table{awkward, []string{awkward}, [][]string{{awkward}, {"\n" + awkward}}, 1, []string{awkward}, []string{awkward}, awkward},
+		}},
+		Figure{Title: awkward, HowToRead: awkward, Charts: []*Chart{c}}, Rendered{strings.NewReader("<hr>")},
 	}}}}.Write(&page)
 	if got := page.String(); err != nil || strings.Contains(got, "<b>") || !strings.Contains(got, "<hr>") ||
 		!strings.Contains(got, `data-save="zoë-svg-b-07-zoë-svg-b-07.svg"`) {
@@ -112,7 +115,7 @@ func TestCanvasFlipsRoundsAndJoinsStrokes(t *testing.T) {
 	c.Stroke(line)
 	c.Pop()
 	c.Stroke(line)
-	if got := c.finish(); !strings.HasSuffix(got, ` d="M5 50L5 40M0 50L10 50"/></svg>`) {
+	if got := c.finish(); !strings.HasSuffix(got, ` d="M5 50l0 -10M0 50l10 0"/></svg>`) {
 		t.Errorf("got %s", got)
 	}
 }

@@ -1,26 +1,22 @@
 package figure
 
 import (
-	"embed"
+	"cmp"
+	"compress/gzip"
+	"encoding/base64"
 	"html/template"
 	"io"
 	"strings"
 	"unicode"
+
+	assets "tailgate/assets/report"
 )
 
-//go:embed page.html page.css save.js
-var files embed.FS
-
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"css":    func() (template.CSS, error) { return embedded[template.CSS]("page.css") },
-	"script": func() (template.JS, error) { return embedded[template.JS]("save.js") },
-	"render": Block.html,
-}).ParseFS(files, "page.html"))
-
-func embedded[Trusted ~string](name string) (Trusted, error) {
-	content, err := files.ReadFile(name)
-	return Trusted(content), err
-}
+	"css":    func() template.CSS { return template.CSS(assets.Style) },
+	"script": func() template.JS { return template.JS(assets.Script) },
+	"lines":  func(cell string) []string { return strings.Split(cell, "\n") },
+}).Parse(assets.Template))
 
 // Page is one HTML file that loads nothing else. All text in it and in its blocks is escaped.
 type Page struct {
@@ -34,53 +30,114 @@ type Section struct {
 	Blocks  []Block
 }
 
-// Block is one part of a section: a [Paragraph], [Note], [Table], [Figure], [Fold] or [Markup].
+// Block is one part of a section: a [Paragraph], [Note], [Facts], [Table], [Figure], [Fold] or [Rendered].
 type Block interface {
-	html() (template.HTML, error)
+	write(io.Writer) error
 }
 
-// Write writes the page.
-func (p Page) Write(w io.Writer) error { return templates.ExecuteTemplate(w, "page", p) }
+// Write writes the page, holding one block's HTML in memory at a time.
+func (p Page) Write(w io.Writer) error {
+	if err := templates.ExecuteTemplate(w, "head", p); err != nil {
+		return err
+	}
+	for i, section := range p.Sections {
+		heading := struct {
+			Index   int
+			Heading string
+		}{i, section.Heading}
+		if err := cmp.Or(templates.ExecuteTemplate(w, "heading", heading), Render(w, section.Blocks...)); err != nil {
+			return err
+		}
+	}
+	return templates.ExecuteTemplate(w, "foot", nil)
+}
 
-func render[Data any](name string, data Data) (template.HTML, error) {
-	var out strings.Builder
-	err := templates.ExecuteTemplate(&out, name, data)
-	return template.HTML(out.String()), err
+// Render writes blocks ahead of their page, for [Rendered] to put in place.
+func Render(w io.Writer, blocks ...Block) error {
+	for _, block := range blocks {
+		if err := block.write(w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Rendered reads back what [Render] wrote. It is not escaped again.
+type Rendered struct{ From io.Reader }
+
+func (r Rendered) write(w io.Writer) error {
+	_, err := io.Copy(w, r.From)
+	return err
 }
 
 // Paragraph is running text.
 type Paragraph string
 
-func (p Paragraph) html() (template.HTML, error) { return render("paragraph", p) }
+func (p Paragraph) write(w io.Writer) error { return templates.ExecuteTemplate(w, "paragraph", p) }
 
 // Note is text set apart, such as a warning.
 type Note string
 
-func (n Note) html() (template.HTML, error) { return render("note", n) }
+func (n Note) write(w io.Writer) error { return templates.ExecuteTemplate(w, "note", n) }
 
-// Markup is HTML that the caller has made safe, with html/template.
-type Markup template.HTML
+// Facts is a row of headline figures.
+type Facts []Fact
 
-func (m Markup) html() (template.HTML, error) { return template.HTML(m), nil }
+// Fact is a figure in large type, between its name and a line that qualifies it.
+type Fact struct{ Name, Value, Detail string }
 
-// Fold hides its blocks until its summary is clicked or the page is printed.
+func (f Facts) write(w io.Writer) error { return templates.ExecuteTemplate(w, "facts", f) }
+
+// Fold hides its blocks until its summary is clicked, a link leads to its ID, or the page is printed.
 type Fold struct {
 	Summary string
 	Blocks  []Block
+	// Aside follows the summary in small type.
+	Aside string
+	ID    string
+	Open  bool
+	// Packed blocks are compressed, and unpacked when the fold is first opened. Until then they are not printed.
+	Packed bool
 }
 
-func (f Fold) html() (template.HTML, error) { return render("fold", f) }
+func (f Fold) write(w io.Writer) error {
+	var content strings.Builder
+	filled := struct {
+		Fold
+		Content template.HTML
+		Gzipped string
+	}{Fold: f}
+	var err error
+	if f.Packed {
+		// The URL alphabet has nothing that an attribute must escape.
+		encoder := base64.NewEncoder(base64.URLEncoding, &content)
+		packer := gzip.NewWriter(encoder)
+		err = cmp.Or(Render(packer, f.Blocks...), packer.Close(), encoder.Close())
+		filled.Gzipped = content.String()
+	} else {
+		err = Render(&content, f.Blocks...)
+		filled.Content = template.HTML(content.String())
+	}
+	if err != nil {
+		return err
+	}
+	return templates.ExecuteTemplate(w, "fold", filled)
+}
 
-// Table scrolls sideways where the screen is too narrow for it.
+// Table scrolls where it is too wide or too long for the screen. A cell's lines after the first are set in small type.
 type Table struct {
 	Caption string
 	Header  []string
 	Rows    [][]string
 	// TextColumns is how many leading columns are aligned left. The rest hold numbers.
 	TextColumns int
+	// Links gives, for each row, the ID of the fold to which its first cell leads.
+	Links     []string
+	Footer    []string
+	HowToRead string
 }
 
-func (t Table) html() (template.HTML, error) { return render("table", t) }
+func (t Table) write(w io.Writer) error { return templates.ExecuteTemplate(w, "table", t) }
 
 // Figure is one or more charts under a title. Each chart has a button that saves it as an SVG file.
 type Figure struct {
@@ -88,22 +145,24 @@ type Figure struct {
 	// HowToRead is a plain sentence or two under the charts.
 	HowToRead string
 	Charts    []*Chart
+	// Of says whose figure it is, in the names of saved files and for those who cannot see it.
+	Of string
 }
 
-func (f Figure) html() (template.HTML, error) {
+func (f Figure) write(w io.Writer) error {
 	type panel struct {
 		FileName     string
 		Narrow, Wide template.HTML
 	}
 	panels := make([]panel, len(f.Charts))
 	for i, chart := range f.Charts {
-		name := strings.TrimSuffix(f.Title+": "+chart.title, ": ")
+		name := strings.Trim(f.Of+": "+f.Title+": "+chart.title, ": ")
 		panels[i] = panel{FileName: fileName(name), Narrow: template.HTML(chart.SVG(narrowWidth, name))}
 		if chart.Wide {
 			panels[i].Wide = template.HTML(chart.SVG(wideWidth, name))
 		}
 	}
-	return render("figure", struct {
+	return templates.ExecuteTemplate(w, "figure", struct {
 		Figure
 		Panels []panel
 	}{f, panels})

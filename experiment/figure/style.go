@@ -2,6 +2,7 @@
 package figure
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"strconv"
@@ -18,16 +19,18 @@ type Style struct {
 	Color  color.NRGBA
 	Dashes []vg.Length
 	Glyph  draw.GlyphDrawer
+
+	width vg.Length
 }
 
 // palette has colours from Okabe and Ito's set, less the yellow that is lost on white.
 var palette = []Style{
-	{color.NRGBA{0x00, 0x72, 0xb2, 255}, nil, draw.CircleGlyph{}},
-	{color.NRGBA{0xd5, 0x5e, 0x00, 255}, []vg.Length{5, 2}, draw.BoxGlyph{}},
-	{color.NRGBA{0x00, 0x9e, 0x73, 255}, []vg.Length{2, 2}, draw.PyramidGlyph{}},
-	{color.NRGBA{0xcc, 0x79, 0xa7, 255}, []vg.Length{6, 2, 2, 2}, draw.RingGlyph{}},
-	{color.NRGBA{0xe6, 0x9f, 0x00, 255}, []vg.Length{9, 3}, draw.SquareGlyph{}},
-	{color.NRGBA{0x56, 0xb4, 0xe9, 255}, []vg.Length{1, 3}, draw.TriangleGlyph{}},
+	{Color: color.NRGBA{0x00, 0x72, 0xb2, 255}, Glyph: draw.CircleGlyph{}},
+	{Color: color.NRGBA{0xd5, 0x5e, 0x00, 255}, Dashes: []vg.Length{5, 2}, Glyph: draw.BoxGlyph{}},
+	{Color: color.NRGBA{0x00, 0x9e, 0x73, 255}, Dashes: []vg.Length{2, 2}, Glyph: draw.PyramidGlyph{}},
+	{Color: color.NRGBA{0xcc, 0x79, 0xa7, 255}, Dashes: []vg.Length{6, 2, 2, 2}, Glyph: draw.RingGlyph{}},
+	{Color: color.NRGBA{0xe6, 0x9f, 0x00, 255}, Dashes: []vg.Length{9, 3}, Glyph: draw.SquareGlyph{}},
+	{Color: color.NRGBA{0x56, 0xb4, 0xe9, 255}, Dashes: []vg.Length{1, 3}, Glyph: draw.TriangleGlyph{}},
 }
 
 var (
@@ -40,7 +43,18 @@ var (
 func Series(i int) Style { return palette[i%len(palette)] }
 
 // Reference returns the style of what the series are compared with: the truth, or the person.
-func Reference() Style { return Style{ink, nil, draw.CrossGlyph{}} }
+func Reference() Style { return Style{Color: ink, Glyph: draw.CrossGlyph{}} }
+
+// Muted returns the grey style of what is there for context, such as a baseline.
+func Muted() Style { return Style{Color: axisColor, Glyph: draw.BoxGlyph{}} }
+
+var rule = Style{Color: ink, Dashes: []vg.Length{2, 2}, width: 0.8}
+
+// Weighted returns the style with solid lines of a width in points.
+func (s Style) Weighted(width vg.Length) Style {
+	s.width, s.Dashes = width, nil
+	return s
+}
 
 // Faded returns the style at an opacity from 0 to 1.
 func (s Style) Faded(opacity float64) Style {
@@ -49,7 +63,7 @@ func (s Style) Faded(opacity float64) Style {
 }
 
 func (s Style) line() draw.LineStyle {
-	return draw.LineStyle{Color: s.Color, Width: 1.5, Dashes: s.Dashes}
+	return draw.LineStyle{Color: s.Color, Width: cmp.Or(s.width, 1.5), Dashes: s.Dashes}
 }
 
 func (s Style) glyph() draw.GlyphStyle {

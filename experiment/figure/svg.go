@@ -47,9 +47,9 @@ func (c *svgCanvas) finish() string {
 	return c.out.String() + "</svg>"
 }
 
-func short(l vg.Length) string {
-	return strconv.FormatFloat(math.Round(float64(l)*10)/10+0, 'f', -1, 64)
-}
+func rounded(l vg.Length) vg.Length { return vg.Length(math.Round(float64(l)*10)/10 + 0) }
+
+func short(l vg.Length) string { return strconv.FormatFloat(float64(rounded(l)), 'f', -1, 64) }
 
 func escaped(text string) string {
 	var b strings.Builder
@@ -135,16 +135,28 @@ func (c *svgCanvas) Fill(path vg.Path) {
 }
 
 func (c *svgCanvas) trace(path vg.Path) {
-	last := ""
+	var last vg.Point
+	lastCommand := ""
 	goTo := func(command string, pt vg.Point) {
-		at := c.coordinates(pt)
-		if last == "" {
+		at := c.place(pt)
+		at = vg.Point{X: rounded(at.X), Y: rounded(at.Y)}
+		switch {
+		case lastCommand == "":
 			command = "M"
+			fallthrough
+		case command != "L":
+			c.out.WriteString(command + short(at.X) + " " + short(at.Y))
+		case at == last:
+			return
+		default:
+			// Steps are shorter than positions, and compress better. Both ends are rounded, so no error builds up.
+			lead := "l"
+			if lastCommand == "L" {
+				lead = " "
+			}
+			c.out.WriteString(lead + short(at.X-last.X) + " " + short(at.Y-last.Y))
 		}
-		if at != last || command != "L" {
-			c.out.WriteString(command + at)
-		}
-		last = at
+		last, lastCommand = at, command
 	}
 	for _, part := range path {
 		switch part.Type {
@@ -178,6 +190,7 @@ func (c *svgCanvas) trace(path vg.Path) {
 			}
 		case vg.CloseComp:
 			c.out.WriteString("Z")
+			lastCommand = ""
 		}
 	}
 }
