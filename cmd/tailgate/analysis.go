@@ -136,17 +136,7 @@ func newFailuresJSON(subjects []data.Subject, failures []error) []failureJSON {
 	return listed
 }
 
-// marked is a subject's label with what a reader must know of it.
-func marked(s data.Subject) string {
-	label := s.Label()
-	if s.Simulated {
-		label += " (simulated)"
-	}
-	if s.Excluded {
-		label += " (excluded)"
-	}
-	return label
-}
+var marked = analysis.Marked
 
 // checkModels drops repeats from the names given to --model, and refuses those not known.
 func checkModels(names []string) ([]string, error) {

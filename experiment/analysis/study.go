@@ -36,6 +36,18 @@ func onlyCounted[Item any](items []Item, subject func(Item) data.Subject) []Item
 	return counted
 }
 
+// Marked is a subject's label with what a reader must know of it.
+func Marked(s data.Subject) string {
+	label := s.Label()
+	if s.Simulated {
+		label += " (simulated)"
+	}
+	if s.Excluded {
+		label += " (excluded)"
+	}
+	return label
+}
+
 // Each calls work for every subject, on every core, with the subject's index. One subject's failure does not
 // stop the others; it returns each one's error. When the context ends, those not yet begun get its error.
 func Each(ctx context.Context, subjects []data.Subject, work func(int, data.Subject) error) []error {

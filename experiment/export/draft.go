@@ -1,0 +1,108 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"tailgate/irl"
+)
+
+// draft holds an export inside its folder, so on the same disk, until all of it is written.
+type draft struct {
+	folder string
+	// scratch holds files, which is the draft itself, and during a commit the files that it replaces.
+	scratch, files string
+	// made lists the folders that did not exist before, innermost first.
+	made []string
+}
+
+func newDraft(folder string) (*draft, error) {
+	d := &draft{folder: folder}
+	for missing := filepath.Clean(folder); !exists(missing) && missing != filepath.Dir(missing); missing = filepath.Dir(missing) {
+		d.made = append(d.made, missing)
+	}
+	err := os.MkdirAll(folder, 0o777)
+	if err == nil {
+		d.scratch, err = os.MkdirTemp(folder, ".tailgate-")
+	}
+	if err == nil {
+		d.files = filepath.Join(d.scratch, "new")
+		err = os.MkdirAll(filepath.Join(d.files, modelsFolder), 0o777)
+	}
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		err = errors.Join(fmt.Errorf("cannot export to %s: %w; name a folder that can be written", folder, failure.Err), d.discard())
+	}
+	return d, err
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+func (d *draft) discard() error {
+	err := os.RemoveAll(d.scratch)
+	for _, folder := range d.made {
+		_ = os.Remove(folder) // fails, as it should, once the folder holds an export
+	}
+	return err
+}
+
+// variable matches the files of which one export may have more than the next.
+var variable = regexp.MustCompile(`^(protocol-\d+\.toml|` + modelsFolder + `/.+\.(` + strings.Join(irl.ModelNames(), "|") + `)\.json)$`)
+
+// listFiles returns the files in a folder and in its folder of models.
+func listFiles(folder string) []string {
+	var names []string
+	for _, pattern := range []string{"*", modelsFolder + "/*"} {
+		matches, _ := fs.Glob(os.DirFS(folder), pattern) // only a bad pattern fails
+		names = append(names, matches...)
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return name == modelsFolder })
+}
+
+func holdsExport(folder string) bool {
+	dictionary, err := os.ReadFile(filepath.Join(folder, "dictionary.csv"))
+	return err == nil && strings.Contains(string(dictionary), "\n"+measuresTable.File+",participant,")
+}
+
+// commit replaces an earlier export, so that no model of someone since removed stays behind, and touches nothing else.
+// If a step fails it undoes the others.
+func (d *draft) commit() error {
+	fresh, again := listFiles(d.files), holdsExport(d.folder)
+	old := filepath.Join(d.scratch, "old")
+	var moves [][2]string
+	for _, name := range listFiles(d.folder) {
+		target := filepath.Join(d.folder, name)
+		clashes := slices.Contains(fresh, name)
+		if info, err := os.Lstat(target); clashes && (!again || err != nil || info.IsDir()) {
+			return fmt.Errorf("%s would be overwritten, and is not from an earlier export; name another folder", target)
+		}
+		if again && (clashes || variable.MatchString(name)) {
+			moves = append(moves, [2]string{target, filepath.Join(old, name)})
+		}
+	}
+	for _, name := range fresh {
+		moves = append(moves, [2]string{filepath.Join(d.files, name), filepath.Join(d.folder, name)})
+	}
+	for _, folder := range []string{old, d.folder} {
+		if err := os.MkdirAll(filepath.Join(folder, modelsFolder), 0o777); err != nil {
+			return err
+		}
+	}
+	for i, move := range moves {
+		if err := os.Rename(move[0], move[1]); err != nil {
+			for _, done := range slices.Backward(moves[:i]) {
+				err = errors.Join(err, os.Rename(done[1], done[0]))
+			}
+			return err
+		}
+	}
+	return nil
+}
