@@ -32,8 +32,8 @@ func newDemoCommand(a *app) *cobra.Command {
 		Use:     "demo",
 		GroupID: groupSessions,
 		Short:   "Try the whole loop: drive, get fitted, drive beside your ghost",
-		Long: `Drive a short session, get fitted, and drive beside your ghost. With no display, simulated
-participants do it for you.
+		Long: `Drive a short session, get fitted, drive beside your ghost, and get the report. With no display,
+simulated participants do it for you.
 
 Each demo makes a new database in the folder ` + demoFolder + `, unless --db is typed.`,
 		Example: `  tailgate demo
@@ -57,7 +57,7 @@ Each demo makes a new database in the folder ` + demoFolder + `, unless --db is 
 			if err != nil {
 				return err
 			}
-			return a.showDemoResults(ctx, ids, asJSON)
+			return a.showDemoResults(ctx, ids, asJSON, !run.Headless)
 		},
 	}
 	cmd.Flags().BoolVar(&run.Headless, "headless", false, "let simulated participants drive, with no window")
@@ -151,8 +151,8 @@ func unusedID(ctx context.Context, dbPath, wanted string) (string, error) {
 	return id, cmp.Or(store.Close(), err)
 }
 
-// showDemoResults ends the demo with the scores, if it was driven far enough to have any.
-func (a *app) showDemoResults(ctx context.Context, ids []string, asJSON bool) error {
+// showDemoResults ends the demo with the scores and the report, if it was driven far enough to have any.
+func (a *app) showDemoResults(ctx context.Context, ids []string, asJSON, hasDisplay bool) error {
 	var tested []data.AttemptID
 	err := a.withStudy(ctx, func(store *data.Store) (err error) {
 		tested, err = store.UsedAttempts(ctx, data.Subject{Participant: ids[0]}, data.RoleTest)
@@ -169,5 +169,5 @@ func (a *app) showDemoResults(ctx context.Context, ids []string, asJSON bool) er
 		return err
 	}
 	a.warnf("to watch it again: tailgate replay %s --ghost %[1]s --db %q", ids[0], a.dbPath)
-	return nil
+	return a.showDemoReport(ctx, ids, hasDisplay)
 }

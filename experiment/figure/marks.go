@@ -110,3 +110,31 @@ func (p Polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
 	}
 	c.FillPolygon(style.Color, corners)
 }
+
+// Bar fills a bar from zero to a length, between two heights. Bars of a dashed style are pale, so that grey print tells them apart.
+func (c *Chart) Bar(label string, style Style, length, low, high float64) {
+	bar := &plotter.Polygon{
+		XYs:   []plotter.XYs{{{Y: low}, {X: length, Y: low}, {X: length, Y: high}, {Y: high}}},
+		Color: style.Color, LineStyle: style.Weighted(0.7).line(),
+	}
+	if style.Dashes != nil {
+		bar.Color = style.Faded(0.3).Color
+	}
+	c.Plot.Add(bar)
+	c.Key(label, bar)
+}
+
+// Remark writes a few grey words at the chart's right edge, at a height of the data.
+func (c *Chart) Remark(words string, y float64) { c.Plot.Add(remark{words, y}) }
+
+type remark struct {
+	words string
+	y     float64
+}
+
+func (r remark) Plot(c draw.Canvas, p *plot.Plot) {
+	_, toY := p.Transforms(&c)
+	style := textStyle(tickSize)
+	style.Color, style.XAlign, style.YAlign = axisColor, draw.XRight, draw.YCenter
+	c.FillText(style, vg.Point{X: c.Max.X - 4, Y: toY(r.y)}, r.words)
+}

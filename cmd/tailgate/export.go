@@ -1,0 +1,87 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"tailgate/cmd/internal/version"
+	"tailgate/data"
+	"tailgate/experiment/analysis"
+	"tailgate/experiment/export"
+)
+
+func init() { commands = append(commands, newExportCommand) }
+
+func newExportCommand(a *app) *cobra.Command {
+	var folder string
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "export [ID...]",
+		GroupID: groupAnalysis,
+		Short:   "Write tidy CSV tables and model files, for R or Python",
+		Long: `Write ticks, events, answers, measures, fits, scores and segments as CSV, with a data dictionary,
+the protocol and a file for each model. Fits that are missing are computed and stored first.
+
+An earlier export in the folder is replaced, and other files there are left alone.
+'tailgate import' reads the folder back.`,
+		Example: `  tailgate export -o results
+  tailgate export p01 p02 -o pilot`,
+		ValidArgsFunction: a.completeParticipant,
+		RunE: func(cmd *cobra.Command, ids []string) error {
+			if folder == "" {
+				return usageError{errors.New("-o is empty; name a folder")}
+			}
+			return a.withStudy(cmd.Context(), func(store *data.Store) error {
+				return a.export(cmd.Context(), analysis.Study{Store: store, Version: version.String()}, ids, folder, asJSON)
+			})
+		},
+	}
+	cmd.Flags().StringVarP(&folder, "output", "o", "export", "write to the folder `DIR`")
+	addJSONFlag(cmd, &asJSON)
+	return cmd
+}
+
+func (a *app) export(ctx context.Context, study analysis.Study, ids []string, folder string, asJSON bool) (err error) {
+	subjects, err := study.Store.Subjects(ctx, ids...)
+	if err != nil {
+		return err
+	}
+	if len(subjects) == 0 {
+		return fmt.Errorf("%s has no participants to export; add some with 'tailgate run' or 'tailgate import'", a.dbPath)
+	}
+	e, err := export.New(study, subjects, folder)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, e.Close()) }()
+	analysed := slices.DeleteFunc(slices.Clone(subjects), func(s data.Subject) bool {
+		leftOut := s.Excluded && len(ids) == 0
+		if leftOut {
+			a.warnf("%s is excluded, so their recordings and measures are exported, marked, but no fits", s.Label())
+		}
+		return leftOut
+	})
+	lacks := make([]data.Role, len(analysed))
+	failures, failed := a.eachSubject(ctx, "scoring", analysed, func(i int, subject data.Subject) (err error) {
+		lacks[i], err = e.Analyse(ctx, subject)
+		return err
+	})
+	if ctx.Err() != nil {
+		return failed
+	}
+	for i, role := range lacks {
+		if role != "" {
+			a.warnf("%s has no complete %s phase, so the results that need one are left out", analysed[i].Label(), role)
+		}
+	}
+	a.warnf("writing the tables")
+	if err := e.Finish(ctx); err != nil {
+		return err
+	}
+	return cmp.Or(a.printWritten(writtenJSON{folder, newFailuresJSON(analysed, failures)}, asJSON), failed)
+}

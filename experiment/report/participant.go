@@ -1,0 +1,159 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"tailgate/data"
+	"tailgate/experiment/analysis"
+	"tailgate/experiment/figure"
+	"tailgate/irl"
+	"tailgate/sim"
+)
+
+// aside is what the closed fold says of a subject.
+func (e *entry) aside() string {
+	var parts []string
+	if test, tested := e.last(data.RoleTest); tested {
+		parts = append(parts, "mean x_rel "+decimals(1)(test.measures.MeanXRelM)+" m")
+	}
+	if e.risk != nil {
+		parts = append(parts, string(e.risk.Verdict))
+	}
+	if e.problem != "" {
+		parts = append(parts, "incomplete")
+	}
+	return strings.Join(parts, " · ")
+}
+
+// remarks are what a reader should know before the figures.
+func (e *entry) remarks() []figure.Block {
+	var blocks []figure.Block
+	if e.Excluded {
+		blocks = append(blocks, figure.Note("Excluded from the study's means and tests: "+e.ExcludedBecause))
+	}
+	if e.problem != "" {
+		blocks = append(blocks, figure.Note(e.problem))
+	}
+	if flags := e.quality(); len(flags) > 0 {
+		blocks = append(blocks, figure.Note("Quality flags. "+strings.Join(flags, "; ")+"."))
+	}
+	for _, note := range e.session.Notes {
+		blocks = append(blocks, figure.Note("Note of "+note.WrittenAt.Local().Format("2 January 2006")+": "+note.Text))
+	}
+	return blocks
+}
+
+// blocks shows the default models in full, and folds the others away.
+func (e *entry) blocks(f findings) ([]figure.Block, error) {
+	blocks := e.remarks()
+	for _, m := range f.models {
+		if m.Training != nil && !m.Training.Converged {
+			blocks = append(blocks, figure.Note(fmt.Sprintf("The fit of %s did not converge.", m.Name)))
+		}
+	}
+	var folds []figure.Block
+	for _, family := range f.families() {
+		figures, err := family.figures(e.marked())
+		if err != nil {
+			return blocks, err
+		}
+		if family.models[0].Name == irl.RS {
+			blocks = append(blocks, figures...)
+		} else {
+			folds = append(folds, figure.Fold{Summary: "The same figures for " + family.name(), Blocks: figures})
+		}
+	}
+	if e.risk != nil {
+		blocks = append(blocks, e.riskFigure())
+	}
+	if f.evaluation.Scored != nil {
+		blocks = append(blocks, ownScoresTable(f.evaluation))
+	}
+	if len(e.drives) > 0 {
+		blocks = append(blocks, e.measuresTable())
+	}
+	if len(e.answers) > 0 {
+		blocks = append(blocks, e.answersTable())
+	}
+	return append(blocks, folds...), nil
+}
+
+// family is a model, and its risk-neutral twin if it has one.
+type family struct {
+	models []irl.Model
+	// scored follows models, and is empty without a test phase.
+	scored []analysis.Scored
+	test   sim.Trace
+}
+
+func (f findings) families() []family {
+	var families []family
+	for _, m := range f.models {
+		at := slices.IndexFunc(families, func(other family) bool {
+			return slices.Contains(twins, twin{other.models[0].Name, m.Name})
+		})
+		if at < 0 {
+			at, families = len(families), append(families, family{test: f.evaluation.Test})
+		}
+		families[at].models = append(families[at].models, m.Resolved())
+		if scored, ok := f.evaluation.Named(m.Name); ok {
+			families[at].scored = append(families[at].scored, scored)
+		}
+	}
+	return families
+}
+
+func (f family) name() string {
+	names := make([]string, len(f.models))
+	for i, m := range f.models {
+		names[i] = m.Name
+	}
+	return listed(names)
+}
+
+func (f family) figures(owner string) ([]figure.Block, error) {
+	var figures []figure.Figure
+	if len(f.scored) > 0 {
+		closeUps, err := f.closeUps()
+		if err != nil {
+			return nil, err
+		}
+		figures = append(figures, f.following(), f.segmentErrors(), closeUps)
+	}
+	var blocks []figure.Block
+	for _, drawn := range append(figures, f.envelope(), f.weights(), f.libraries()) {
+		if drawn.Of = owner + ", " + f.models[0].Name; len(drawn.Charts) > 0 {
+			blocks = append(blocks, drawn)
+		}
+	}
+	return blocks, nil
+}
+
+func ownScoresTable(evaluation analysis.Evaluation) figure.Table {
+	t := figure.Table{Caption: "Scores on the test phase", Header: []string{"Model"}, TextColumns: 1,
+		HowToRead: "Lower errors are better. Higher log-likelihood is better, but it can be compared only between twins with the same libraries, such as rs and rn."}
+	for _, sc := range allScores {
+		t.Header = append(t.Header, withUnit(sc.name, "m"))
+	}
+	t.Header = append(t.Header, "Ghost's collisions", "Log-likelihood (nats)")
+	for _, s := range evaluation.Scored {
+		row := []string{s.Name}
+		if s.Model != nil && !sameLength(s, evaluation) {
+			row[0] += fmt.Sprintf("\nsegments of %s, so not in the study's mean errors", seconds(s.Segments[0].Steps))
+		}
+		for _, sc := range allScores {
+			row = append(row, decimals(2)(sc.of(s.Scores)))
+		}
+		collisions, logLikelihood := undefined, undefined
+		if s.ClosedLoop != nil {
+			collisions = fmt.Sprint(s.ClosedLoop.Collisions)
+		}
+		if s.LogLikelihood != nil {
+			logLikelihood = decimals(2)(*s.LogLikelihood)
+		}
+		t.Rows = append(t.Rows, append(row, collisions, logLikelihood))
+	}
+	return t
+}
