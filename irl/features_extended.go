@@ -2,6 +2,7 @@ package irl
 
 import (
 	"math"
+	"slices"
 
 	"tailgate/irl/core"
 	"tailgate/sim"
@@ -48,18 +49,13 @@ const (
 
 // extendedPrior weighs as much as a few segments, so it fades as the train phase grows.
 func extendedPrior(segments int) core.Prior {
-	prior := core.Prior{ScaledWeights: typicalScaledWeights, EnvelopeStiffness: devPriorE / float64(segments)}
-	if devMean != nil {
-		prior.ScaledWeights = devMean
+	const weightPrecision, envelopePrecision = 1.0, 5.0
+	return core.Prior{
+		ScaledWeights:     typicalScaledWeights,
+		Stiffness:         slices.Repeat([]float64{weightPrecision / float64(segments)}, len(typicalScaledWeights)),
+		EnvelopeStiffness: envelopePrecision / float64(segments),
 	}
-	for range typicalScaledWeights {
-		prior.Stiffness = append(prior.Stiffness, devPriorW/float64(segments))
-	}
-	return prior
 }
-
-var devPriorW, devPriorE = 1.0, 5.0
-var devMean []float64
 
 // extendedFeatureSet looks only along the road. Each feature is a mean over a stage,
 // divided by a constant that brings typical weights near one another.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"tailgate/irl/core"
+	"tailgate/irl/internal/ordered"
 	"tailgate/sim"
 )
 
@@ -45,7 +46,7 @@ func SimulatedModel(name string, task sim.Task) (Model, error) {
 	default:
 		return Model{}, fmt.Errorf("there is no simulated driver %q; use %s", name, strings.Join(SimulatedDriverNames(), ", "))
 	}
-	m.Beta = floats.Sum(scaled)
+	m.Beta = ordered.Sum(scaled)
 	floats.Scale(1/m.Beta, scaled)
 	m.Weights = m.named(scaled)
 	return m, m.Validate()

@@ -1,69 +1,65 @@
 package irl
 
 import (
-	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"tailgate/irl/core"
-	"tailgate/irl/internal/boxmin"
+	"tailgate/irl/internal/ordered"
 	"tailgate/sim"
 )
 
-var devTune = 0.0
-
-// tuneGhost adjusts the weights so that the ghost, driving the train phase by itself, keeps near the person.
-// A likelihood fit predicts one segment from the person's state; left to drive, its small biases add up.
-// β and the envelope stay as they were fitted.
+// tuneGhost returns the weights with which a model drives by itself. A train phase holds few near misses,
+// so the likelihood says little about how much the person would do to avoid one. This raises too_close and
+// closing_speed a step at a time, until the ghost keeps clear of the leader both in the train phase and on
+// a long drawn script. β and the envelope stay as they were fitted.
 func tuneGhost(m Model, runs [][]sim.State) (Weights, error) {
 	const (
-		// Changing a weight by a factor of e must buy this much in squared metres of mean error.
-		enoughSteps   = 2400
-		mostLogChange = 2
+		rounds       = 10
+		tooCloseRise = 1.4
+		closingRise  = 1.1
+		// A weight that the fit left at 0 must be able to rise.
+		leastScaledWeight = 0.2
 	)
-	if devTune == 0 {
-		return nil, nil
-	}
-	predictor, err := NewPredictor(m)
-	if err != nil {
-		return nil, err
-	}
-	runs, steps := firstSteps(runs, enoughSteps)
-	fitted := m.agent()
-	weightsAt := func(logChanges []float64) []float64 {
-		weights := make([]float64, len(logChanges))
-		for i, change := range logChanges {
-			weights[i] = fitted.Weights[i] * math.Exp(change)
+	runs = append(slices.Clone(runs), trialRun(*m.Task))
+	weights := m.agent().Weights
+	for range rounds {
+		predictor, err := NewPredictor(m)
+		if err != nil {
+			return nil, err
 		}
-		floats.Scale(1/floats.Sum(weights), weights)
-		return weights
-	}
-	problem := boxmin.LeastSquares{Step: 1e-3, Rounds: 4}
-	for range fitted.Weights {
-		problem.Low, problem.High = append(problem.Low, -mostLogChange), append(problem.High, mostLogChange)
-	}
-	problem.Residuals = func(logChanges, out []float64) []float64 {
-		agent := fitted
-		agent.Weights = weightsAt(logChanges)
-		// The fitted agent is valid, and this one differs only in its positive weights.
-		predictor.planner, _ = core.NewPlanner(m.shape(), agent)
-		for _, run := range runs {
-			out = followAlongRoad(run, out, newGhost(predictor).step)
+		if !slices.ContainsFunc(runs, func(run []sim.State) bool { return comesTooClose(newGhost(predictor), run) }) {
+			break
 		}
-		floats.Scale(1/math.Sqrt(float64(steps)), out)
-		for _, change := range logChanges {
-			out = append(out, math.Sqrt(devTune)*change)
-		}
-		return out
+		weights[tooClose] = max(weights[tooClose], leastScaledWeight/m.Beta) * tooCloseRise
+		weights[closingSpeed] = max(weights[closingSpeed], leastScaledWeight/m.Beta) * closingRise
+		floats.Scale(1/ordered.Sum(weights), weights)
+		m.Weights = m.named(weights)
 	}
-	return m.named(weightsAt(problem.Minimise(make([]float64, len(fitted.Weights))))), nil
+	return m.Weights, nil
 }
 
-// firstSteps cuts runs off after a number of steps in all, and returns how many there are.
-func firstSteps(runs [][]sim.State, most int) (kept [][]sim.State, steps int) {
-	for _, run := range runs {
-		run = run[:min(len(run), most-steps)]
-		kept, steps = append(kept, run), steps+len(run)
+// trialRun is a quarter of an hour of the study's task, or as many maneuvers of another, one state a step.
+func trialRun(task sim.Task) []sim.State {
+	const maneuvers, seed = 600, 2017
+	course := sim.NewCourse(task, task.DrawScript(seed, maneuvers))
+	run := make([]sim.State, 0, maneuvers*task.ManeuverSteps)
+	for s := course.Start(); s.Tick < course.Ticks(); s = course.Step(s, sim.Controls{}) {
+		if s.Tick%sim.TicksPerStep == 0 {
+			run = append(run, s)
+		}
 	}
-	return kept, steps
+	return run
+}
+
+// comesTooClose leaves out the first few seconds, in which the ghost only inherits the person's gap.
+func comesTooClose(ghost *Ghost, run []sim.State) bool {
+	const settleSteps, clearanceM = 30, 1.2
+
+	for step, aheadM := range followAlongRoad(run, nil, ghost.step) {
+		if step >= settleSteps && run[step].GapM()-aheadM < clearanceM {
+			return true
+		}
+	}
+	return false
 }

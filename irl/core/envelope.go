@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl/internal/ordered"
 )
 
 // massTolerance forgives bounds that were rounded when they were written down.
@@ -52,7 +54,7 @@ func (e Envelope) measure(outcomes int) (measure, error) {
 			return nil, fmt.Errorf("entry %d runs from %g to %g; keep 0 ≤ lower ≤ upper ≤ 1", i, low, e.Upper[i])
 		}
 	}
-	if low, high := floats.Sum(e.Lower), floats.Sum(e.Upper); low > 1+massTolerance || high < 1-massTolerance {
+	if low, high := ordered.Sum(e.Lower), ordered.Sum(e.Upper); low > 1+massTolerance || high < 1-massTolerance {
 		return nil, fmt.Errorf("lower adds up to %.6g and upper to %.6g, so no probabilities fit between them; keep 1 between the two sums", low, high)
 	}
 	if len(e.Normals) != len(e.Offsets) {

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl/internal/ordered"
 )
 
 // Family is the set of envelopes that a fit chooses from.
@@ -203,11 +205,11 @@ func centreAndReachLimits(outcomes, faces int, margin float64) (low, high []floa
 		slices.Concat(slices.Repeat([]float64{2}, outcomes), slices.Repeat([]float64{1 - margin}, faces))
 }
 
-func normalise(shares, x []float64) { floats.ScaleTo(shares, 1/floats.Sum(x), x) }
+func normalise(shares, x []float64) { floats.ScaleTo(shares, 1/ordered.Sum(x), x) }
 
 // chainNormalise carries a gradient in x/Σx back to x.
 func chainNormalise(x, shareGradient, gradient []float64) {
-	total := floats.Sum(x)
+	total := ordered.Sum(x)
 	mean := dot(shareGradient, x) / total
 	for i, slope := range shareGradient {
 		gradient[i] = (slope - mean) / total

@@ -62,6 +62,9 @@ const (
 	// convergenceTolerance is in nats a demonstration.
 	convergenceTolerance = 1e-5
 	maxEvaluations       = 2000
+	// Each round of a race gives every start this many more evaluations, unless it has all but converged.
+	roundEvaluations = 14
+	roundTolerance   = 10 * convergenceTolerance
 )
 
 // Fit finds the agent under which the demonstrations are likeliest. It uses one core and no randomness,
@@ -249,9 +252,6 @@ func between(from, to []float64, share float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(from)), from, share, floats.SubTo(make([]float64, len(from)), to, from))
 }
 
-// Race tuning.
-var RoundEvals, RoundTol = 14, 1e-4
-
 // race runs every start a little, drops the worse half, and so on until one is left. The family contains
 // the fit nested, if one is given, which is returned unless it is beaten.
 func (f *fitter) race(family family, nested *descent, seeds []seed) *descent {
@@ -260,9 +260,9 @@ func (f *fitter) race(family family, nested *descent, seeds []seed) *descent {
 	for _, s := range seeds {
 		field = append(field, f.start(l, s.weights, s.centre, s.reach))
 	}
-	for budget := RoundEvals; len(field) > 1; budget += RoundEvals {
+	for budget := roundEvaluations; len(field) > 1; budget += roundEvaluations {
 		for _, d := range field {
-			d.Run(RoundTol, budget)
+			d.Run(roundTolerance, budget)
 		}
 		slices.SortStableFunc(field, func(a, b *descent) int { return cmp.Compare(a.Value, b.Value) })
 		field = field[:(len(field)+1)/2]

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl/internal/ordered"
 )
 
 // likelihood is a fit's objective: minus the mean log-likelihood, plus the prior's penalty.
@@ -43,7 +45,7 @@ func (l *likelihood) limits() (low, high []float64) {
 func (l *likelihood) apply(x []float64) measure {
 	n := copy(l.scaledWeights, x)
 	if l.settings.Beta != 0 {
-		floats.Scale(l.settings.Beta/floats.Sum(x[:n]), l.scaledWeights)
+		floats.Scale(l.settings.Beta/ordered.Sum(x[:n]), l.scaledWeights)
 	}
 	return l.family.apply(x[n:])
 }
@@ -132,7 +134,7 @@ func (l *likelihood) agent(x []float64) Agent {
 	agent := Agent{Beta: l.settings.Beta, Weights: make([]float64, n), Envelope: l.family.envelope(x[n:]), Softmin: l.settings.Softmin}
 	normalise(agent.Weights, x[:n])
 	if agent.Beta == 0 {
-		agent.Beta = floats.Sum(x[:n])
+		agent.Beta = ordered.Sum(x[:n])
 	}
 	return agent
 }

@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
+
+	"tailgate/irl/internal/ordered"
 )
 
 const (
@@ -112,6 +113,6 @@ func (p *polytope) offsetGradient(rowGradient, offsets []float64) {
 }
 
 func allFinite(values []float64) bool {
-	sum := floats.Sum(values)
+	sum := ordered.Sum(values)
 	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }

@@ -5,6 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl/internal/ordered"
 )
 
 // Softmin is how an agent rates a decision that it has yet to make.
@@ -36,6 +39,8 @@ type stageBuffers struct {
 	worstVertex                 []int32
 	// softminSlope is the derivative of a node's softmin in each action's cost.
 	softminSlope []float64
+	// leastCosts has an entry for each node.
+	leastCosts []float64
 }
 
 func newRecursion(shape Shape, softmin Softmin) *recursion {
@@ -52,6 +57,7 @@ func newRecursion(shape Shape, softmin Softmin) *recursion {
 			actionGradient: make([]float64, actions),
 			worstVertex:    make([]int32, actions),
 			softminSlope:   make([]float64, actions),
+			leastCosts:     make([]float64, actions/shape.Stages[i].Actions),
 		})
 	}
 	return r
@@ -76,17 +82,23 @@ func (r *recursion) solve(tree *Tree, scaledWeights []float64, envelope measure)
 // addSoftmins adds each node's softmin to the edge that leads to it.
 func (r *recursion) addSoftmins(edgesBefore []float64, stage *stageBuffers, actions int) {
 	for node := range edgesBefore {
+		stage.leastCosts[node] = belowLeast(stage.actionCosts[node*actions:][:actions], stage.softminSlope[node*actions:])
+	}
+	expAll(stage.softminSlope)
+	for node := range edgesBefore {
 		costs, slopes := stage.actionCosts[node*actions:][:actions], stage.softminSlope[node*actions:][:actions]
-		least, total := boltzmannTerms(costs, slopes)
+		total, weighted := 0.0, 0.0
+		for a, term := range slopes {
+			total += term
+			weighted += term * costs[a]
+		}
 		scale := 1 / total
 		if r.softmin == LogSumExp {
-			for a := range slopes {
-				slopes[a] *= scale
-			}
-			edgesBefore[node] += least - math.Log(total)
+			floats.Scale(scale, slopes)
+			edgesBefore[node] += stage.leastCosts[node] - math.Log(total)
 			continue
 		}
-		mean := dot(slopes, costs) * scale
+		mean := weighted * scale
 		for a, cost := range costs {
 			// The paper keeps only the 1. The rest comes from the policy moving with the costs.
 			slopes[a] *= scale * (1 + mean - cost)
@@ -95,18 +107,24 @@ func (r *recursion) addSoftmins(edgesBefore []float64, stage *stageBuffers, acti
 	}
 }
 
-// boltzmannTerms sets each term to exp(least - cost), which cannot overflow, and returns their total.
-func boltzmannTerms(costs, terms []float64) (least, total float64) {
+// belowLeast sets each exponent to the least cost less its own, so that no exponential can overflow.
+func belowLeast(costs, exponents []float64) (least float64) {
 	least = costs[0]
 	for _, cost := range costs[1:] {
 		least = min(least, cost)
 	}
-	terms = terms[:len(costs)]
+	exponents = exponents[:len(costs)]
 	for a, cost := range costs {
-		terms[a] = math.Exp(least - cost)
-		total += terms[a]
+		exponents[a] = least - cost
 	}
-	return least, total
+	return least
+}
+
+// boltzmannTerms sets each term to exp(least - cost), and returns their total.
+func boltzmannTerms(costs, terms []float64) (least, total float64) {
+	least, terms = belowLeast(costs, terms), terms[:len(costs)]
+	expAll(terms)
+	return least, ordered.Sum(terms)
 }
 
 // costsAt returns the solved costs of a node's actions.
