@@ -98,6 +98,9 @@ func (a *app) writeReport(ctx context.Context, ids []string, path string, quick 
 		}
 		// The work is done with the file open, so that a path that cannot be written is found at once.
 		return errors.Join(textfile.Write(path, func(w io.Writer) error {
+			if !quick {
+				a.announceVerdicts(ctx, study, subjects)
+			}
 			var failures []error
 			failures, failed = a.eachSubject(ctx, "analysing", subjects, func(_ int, subject data.Subject) error { return r.Analyse(ctx, subject) })
 			if ctx.Err() != nil {
@@ -113,9 +116,27 @@ func (a *app) writeReport(ctx context.Context, ids []string, path string, quick 
 	return written, failed
 }
 
+// announceVerdicts explains a long wait. Any error here is met again, and reported, with its subject.
+func (a *app) announceVerdicts(ctx context.Context, study analysis.Study, subjects []data.Subject) {
+	missing := 0
+	for _, subject := range subjects {
+		if _, found, err := study.StoredRisk(ctx, subject); err == nil && !found {
+			missing++
+		}
+	}
+	if missing > 0 {
+		a.warnf("computing %s, which takes some seconds each; --quick leaves out those that are missing", counted(missing, "risk verdict"))
+	}
+}
+
 // showDemoReport writes a quick report beside the database.
 func (a *app) showDemoReport(ctx context.Context, ids []string, open bool) error {
-	path := strings.TrimSuffix(a.dbPath, ".db") + ".html"
+	path := strings.TrimSuffix(a.dbPath, ".db")
+	// Beside a study's own database, the plain name may be the study's own report.
+	if !strings.HasPrefix(filepath.Base(path), "demo") {
+		path += "-demo"
+	}
+	path += ".html"
 	if _, err := a.writeReport(ctx, ids, path, true); err != nil {
 		return err
 	}

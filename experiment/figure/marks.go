@@ -138,3 +138,25 @@ func (r remark) Plot(c draw.Canvas, p *plot.Plot) {
 	style.Color, style.XAlign, style.YAlign = axisColor, draw.XRight, draw.YCenter
 	c.FillText(style, vg.Point{X: c.Max.X - 4, Y: toY(r.y)}, r.words)
 }
+
+// TickKey is the legend's mark for short upright strokes.
+type TickKey struct{}
+
+// Thumbnail implements [plot.Thumbnailer].
+func (TickKey) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(Muted().Weighted(0.8).line(), c.Center().X, c.Min.Y+1, c.Center().X, c.Max.Y-1)
+}
+
+// Loosen moves the ends of an axis a little beyond the data that has been added, unless that ends at zero.
+func Loosen(axis *plot.Axis) {
+	room := 0.04 * (axis.Max - axis.Min)
+	if !(room > 0) {
+		return
+	}
+	if axis.Max != 0 {
+		axis.Max += room
+	}
+	if axis.Min < 0 || axis.Min > room {
+		axis.Min -= room
+	}
+}

@@ -145,7 +145,7 @@ type Figure struct {
 	// HowToRead is a plain sentence or two under the charts.
 	HowToRead string
 	Charts    []*Chart
-	// Of says whose figure it is, in the names of saved files and for those who cannot see it.
+	// Of says whose figure it is, in print, in the names of saved files and for those who cannot see it.
 	Of string
 }
 

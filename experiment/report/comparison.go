@@ -118,7 +118,9 @@ func forest(title, axis string, names []string, of func(name string) estimate) *
 		c.Strokes("", style.Weighted(2), figure.Stroke{From: plotter.XY{X: e.low, Y: row}, To: plotter.XY{X: e.high, Y: row}})
 		c.Points(kind, style, plotter.XYs{{X: e.mean, Y: row}})
 	}
+	c.Key("one participant", figure.TickKey{})
 	c.Rows(names...)
+	figure.Loosen(&c.Plot.X)
 	return c
 }
 
@@ -133,6 +135,9 @@ func (s sample) scoresFigure() figure.Figure {
 			c.Plot.X.Min = min(c.Plot.X.Min, 0)
 			f.Charts = append(f.Charts, c)
 		}
+	}
+	for pair := range slices.Chunk(f.Charts, 2) {
+		pair[len(pair)-1].Height = pair[0].Height
 	}
 	return f
 }

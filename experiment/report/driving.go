@@ -34,20 +34,25 @@ func (s sample) measureBlocks() []figure.Block {
 		return names
 	})
 	means := figure.Table{Caption: "Means over participants", Header: []string{"Measure"}, TextColumns: 1,
-		HowToRead: "Warm-up is left out. The small figures are " + intervalMethod + ", which are rough for counts. " + undefinedMeasures}
+		HowToRead: "Warm-up is left out. The small figures are " + intervalMethod + "; counts have none. " + undefinedMeasures}
 	drivers := make([]int, len(phases))
 	for i, phase := range phases {
 		drivers[i] = s.counted().where(func(e *entry) bool {
 			return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase })
 		}).people()
-		means.Header = append(means.Header, fmt.Sprintf("%s (n = %d)", phase, drivers[i]))
+		means.Header = append(means.Header, fmt.Sprintf("%s (n\u00a0=\u00a0%d)", phase, drivers[i]))
 	}
 	definitions := figure.Table{Header: []string{"Measure", "Definition"}, TextColumns: 2}
 	for _, d := range measures.Definitions() {
 		row := []string{withUnit(d.Name, d.Unit)}
 		for i, phase := range phases {
 			mean := s.estimate(func(e *entry) float64 { return e.measure(d, phase) })
-			row = append(row, mean.cell(decimals(max(d.Decimals, 1)))+fewer(mean, drivers[i]))
+			cell := mean.cell(decimals(d.Decimals))
+			// Student's t does not suit counts that are mostly zero.
+			if isCount := d.Decimals == 0; isCount {
+				cell = decimals(2)(mean.mean)
+			}
+			row = append(row, cell+fewer(mean, drivers[i]))
 		}
 		if !d.Supporting {
 			means.Rows = append(means.Rows, row)

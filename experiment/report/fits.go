@@ -71,16 +71,21 @@ func (f family) weights() figure.Figure {
 		betas = append(betas, fmt.Sprintf("%.3g for %s", m.Beta, m.Name))
 	}
 	c.Rows(names...)
-	return figure.Figure{Title: "Cost weights", Charts: []*figure.Chart{c},
+	figure.Loosen(&c.Plot.X)
+	drawn := figure.Figure{Title: "Cost weights", Charts: []*figure.Chart{c},
 		HowToRead: "A longer bar is a cost that the model tries harder to avoid. The costs have different scales, so compare one cost across models or people, not one cost with another. " +
 			"β, how firmly the cheapest action is chosen, is " + listed(betas) + "."}
+	if f.models[0].GhostWeights != nil {
+		drawn.HowToRead += " The ghosts drive by these weights as tuned further in closed loop on the train phase."
+	}
+	return drawn
 }
 
 func (f family) libraries() figure.Figure {
 	m := f.models[0]
 	drawn := figure.Figure{Title: "Action libraries of " + m.Name,
 		HowToRead: "Each line is one action that the model can choose, found by clustering this participant's own driving. " +
-			"The span shows where the first two choices together can take the car; it cannot predict anything outside that."}
+			"The span shows where the first two choices together take a car from the starting speed."}
 	steers := slices.ContainsFunc(m.Libraries[0], func(a irl.Action) bool {
 		return slices.ContainsFunc(a, func(c irl.Control) bool { return c.SteerRateRadps != 0 })
 	})
@@ -88,7 +93,7 @@ func (f family) libraries() figure.Figure {
 	if steers {
 		drawn.Charts = append(drawn.Charts, libraryChart(m, "Steering", "steering rate (rad/s)", func(c irl.Control) float64 { return c.SteerRateRadps }))
 	} else {
-		drawn.HowToRead += " These actions hold no steering, which is a feedback law of its own."
+		drawn.HowToRead += " These actions hold no steering, which is a feedback law of its own, and in use each is eased in from the present acceleration."
 	}
 	drawn.Charts = append(drawn.Charts, spanChart(m, steers))
 	return drawn
@@ -117,6 +122,7 @@ func libraryChart(m irl.Model, title, axis string, value func(irl.Control) float
 		}
 		start += len(library[0])
 	}
+	figure.Loosen(&c.Plot.Y)
 	return c
 }
 

@@ -40,14 +40,14 @@ func (s sample) participantsFact() figure.Fact {
 		what string
 		is   func(*entry) bool
 	}{
-		{"scored and in the means", func(e *entry) bool { return e.counted && e.scores != nil }},
+		{"in the mean scores", func(e *entry) bool { return e.counted && e.scores != nil }},
 		{"incomplete", func(e *entry) bool { return e.counted && e.problem != "" }},
 		{"simulated", func(e *entry) bool { return e.Simulated }},
 		{"excluded", func(e *entry) bool { return e.Excluded }},
 		{"with quality flags", func(e *entry) bool { return len(e.quality()) > 0 }},
 	} {
 		if n := s.where(group.is).people(); n > 0 {
-			details = append(details, fmt.Sprintf("%d %s", n, group.what))
+			details = append(details, fmt.Sprintf("%d\u00a0%s", n, group.what))
 		}
 	}
 	return figure.Fact{Name: "Participants", Value: strconv.Itoa(s.people()), Detail: strings.Join(details, ", ")}
@@ -65,11 +65,11 @@ func (s sample) table(t figure.Table, cells func(*entry) []string) figure.Table 
 
 func (s sample) participantsTable() figure.Table {
 	return s.table(figure.Table{
-		Caption: "Participants and data quality", Header: []string{"Source", "Data quality", "Train (s)", "Test (s)", "Dropped frames"}, TextColumns: 2,
+		Caption: "Participants and data quality", Header: []string{"Source", "Data quality", "Train, test\u00a0(s)"}, TextColumns: 2,
 		HowToRead: "Train and test give the driving that is analysed: the last complete attempt at each phase, with its warm-up. " +
-			"A participant's name leads to their figures.",
+			"Flags cover the warm-up too, so they may count more collisions than the measures do. Imported positions have no record of timing. A participant's name leads to their figures.",
 	}, func(e *entry) []string {
-		return []string{string(e.session.Source), e.qualityCell(), e.duration(data.RoleTrain), e.duration(data.RoleTest), e.droppedFrames()}
+		return []string{string(e.session.Source), e.qualityCell(), e.duration(data.RoleTrain) + ", " + e.duration(data.RoleTest)}
 	})
 }
 
@@ -84,12 +84,11 @@ func (e *entry) qualityCell() string {
 	if remarks := e.quality(); len(remarks) > 0 {
 		lines = append(lines, strings.Join(remarks, "; "))
 	}
-	switch {
-	case len(lines) > 0:
-	case e.imported():
-		lines = append(lines, "no flags; timing not recorded")
-	default:
+	if len(lines) == 0 {
 		lines = append(lines, "no flags")
+	}
+	if frames, dropped := e.frames(); frames > 0 {
+		lines = append(lines, decimals(1)(100*float64(dropped)/float64(frames))+" % of frames dropped")
 	}
 	if n := len(e.session.Notes); n > 0 {
 		lines = append(lines, count(n, "note"))
@@ -112,15 +111,9 @@ func (e *entry) duration(role data.Role) string {
 	return decimals(0)(float64(ticks) * sim.TickS)
 }
 
-func (e *entry) droppedFrames() string {
-	frames, dropped := 0, 0
-	for _, a := range e.session.Attempts {
-		if a.Used && e.owns(a) {
-			frames, dropped = frames+a.Timing.Frames, dropped+a.Timing.DroppedFrames
-		}
+func (e *entry) frames() (shown, dropped int) {
+	for _, d := range e.drives {
+		shown, dropped = shown+d.Timing.Frames, dropped+d.Timing.DroppedFrames
 	}
-	if frames == 0 {
-		return undefined
-	}
-	return decimals(1)(100*float64(dropped)/float64(frames)) + " %"
+	return shown, dropped
 }

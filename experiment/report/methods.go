@@ -101,6 +101,9 @@ func (e *entry) describeProcedure(p *protocol.Protocol) string {
 		phases = append(phases, fmt.Sprintf("%s (%s)", d.Phase, details))
 	}
 	text := "The phases recorded were " + listed(phases) + "."
+	if !e.imported() {
+		text = fmt.Sprintf("Under the protocol “%s”, the phases driven were %s.", p.Name, listed(phases))
+	}
 	if len(p.Conditions) > 1 && !e.imported() {
 		var names []string
 		for _, c := range p.Conditions {
@@ -115,14 +118,15 @@ func describeFits(models []irl.Model) string {
 	var sentences []string
 	for i := 0; i < len(models); i++ {
 		m := models[i].Resolved()
-		name := fmt.Sprintf("%s (%s)", m.Name, describeEnvelope(m))
-		if next := i + 1; next < len(models) && describePlanning(models[next].Resolved()) == describePlanning(m) {
-			name += fmt.Sprintf(" and %s (%s)", models[next].Name, describeEnvelope(models[next].Resolved()))
+		name := fmt.Sprintf("The model %s (%s)", m.Name, describeEnvelope(m))
+		if next := i + 1; next < len(models) && slices.Contains(twins, twin{m.Name, models[next].Name}) &&
+			describePlanning(models[next].Resolved()) == describePlanning(m) {
+			name += fmt.Sprintf(" and its twin %s (%s)", models[next].Name, describeEnvelope(models[next].Resolved()))
 			i++
 		}
-		sentences = append(sentences, name+" "+describePlanning(m))
+		sentences = append(sentences, name+" "+describePlanning(m)+".")
 	}
-	return "The model settings were as follows: " + strings.Join(sentences, "; ") + "."
+	return strings.Join(sentences, " ")
 }
 
 func fitOptions(m irl.Model) irl.Options {
@@ -159,21 +163,45 @@ func describePlanning(m irl.Model) string {
 		beta = "a fitted β"
 	}
 	softmin := map[string]string{"boltzmann": "Boltzmann-mean", "logsumexp": "log-sum-exp"}[m.Softmin]
-	return fmt.Sprintf("planned %s of %s with k-means libraries of %s actions, %s, %s, %s jerk, the %s softmin and %s",
+	text := fmt.Sprintf("planned %s of %s with k-means libraries of %s actions, %s, %s, %s jerk, the %s softmin and %s",
 		count(o.Horizon, "stage"), seconds(m.SegmentSteps()), listed(sizes), react, count(len(m.FeatureNames()), "cost feature"), m.Jerk, softmin, beta)
+	if m.Features == "extended" {
+		text += ", with less weight on later stages, a weak prior, steering by a fitted feedback law, and ghosts tuned in closed loop"
+	}
+	return text
 }
 
-// told gives a sentence once if it is true of everybody, and otherwise each version with those of whom it is true.
-func (s sample) told(sentence func(methods) string) string {
+// prose gathers sentences into paragraphs.
+type prose struct {
+	paragraphs []figure.Block
+	open       []string
+}
+
+func (p *prose) say(sentence string) {
+	if sentence != "" {
+		p.open = append(p.open, sentence)
+	}
+}
+
+func (p *prose) endParagraph() {
+	if len(p.open) > 0 {
+		p.paragraphs, p.open = append(p.paragraphs, figure.Paragraph(strings.Join(p.open, " "))), nil
+	}
+}
+
+// tell says something once if it is true of everybody. Otherwise each version gets a paragraph, with those of whom it is true.
+func (p *prose) tell(s sample, sentence func(methods) string) {
 	versions := distinct(s, func(e *entry) []string { return []string{sentence(e.methods)} })
 	if len(versions) == 1 {
-		return versions[0]
+		p.say(versions[0])
+		return
 	}
-	for i, version := range versions {
+	p.endParagraph()
+	for _, version := range versions {
 		group := s.where(func(e *entry) bool { return sentence(e.methods) == version })
-		versions[i] = fmt.Sprintf("For %s: %s", group.described(s), version)
+		p.say(fmt.Sprintf("For %s: %s", group.described(s), version))
+		p.endParagraph()
 	}
-	return strings.Join(versions, " ")
 }
 
 // described names part of a sample as briefly as it can.
@@ -190,6 +218,31 @@ func (s sample) described(within sample) string {
 	return count(s.people(), "participant")
 }
 
+// describeScripts says whether everybody met the same leader. Rows missing from an import leave a script unknown.
+func (s sample) describeScripts() string {
+	scripts := map[string]string{}
+	var differing []string
+	for _, e := range s {
+		for _, d := range e.drives {
+			if strings.Contains(d.Script, "?") {
+				return ""
+			}
+			phase := phaseName(d.Attempt)
+			if earlier, met := scripts[phase]; met && earlier != d.Script && !slices.Contains(differing, phase) {
+				differing = append(differing, phase)
+			}
+			scripts[phase] = d.Script
+		}
+	}
+	switch {
+	case s.people() < 2:
+		return ""
+	case len(differing) > 0:
+		return "The leader's sequence of maneuvers differed between participants in " + listed(differing) + "."
+	}
+	return "In each phase everybody met the same sequence of maneuvers."
+}
+
 func (s sample) methodBlocks() []figure.Block {
 	fitted := s.counted().where(func(e *entry) bool { return e.methods != methods{} })
 	if len(fitted) == 0 {
@@ -199,30 +252,36 @@ func (s sample) methodBlocks() []figure.Block {
 	if fitted[0].Simulated {
 		noun = "simulated participant"
 	}
-	opening := fmt.Sprintf("Models were fitted to %s.", count(fitted.people(), noun))
+	var p prose
+	p.say(fmt.Sprintf("Models were fitted to %s.", count(fitted.people(), noun)))
 	if n := s.where(func(e *entry) bool { return e.Excluded && e.Simulated == fitted[0].Simulated }).people(); n > 0 {
-		opening += fmt.Sprintf(" Exclusions removed %d more.", n)
+		p.say(fmt.Sprintf("Exclusions removed %d more.", n))
 	}
 	if n := s.counted().people() - fitted.people(); n > 0 {
-		opening += fmt.Sprintf(" Another %d could not be fitted.", n)
+		p.say(fmt.Sprintf("Another %d could not be fitted.", n))
 	}
-	analysis := "Each participant's costs and risk envelope were inferred by risk-sensitive inverse reinforcement learning (Singh, Lacotte, Majumdar and Pavone, 2018), " +
-		"from the last complete attempt at each train phase. " + fitted.told(func(m methods) string { return m.fits })
+	p.tell(fitted, func(m methods) string { return m.apparatus })
+	p.tell(fitted, func(m methods) string { return m.task })
+	p.say(fitted.describeScripts())
+	p.tell(fitted, func(m methods) string { return m.procedure })
+	p.endParagraph()
+
+	p.say("Each participant's costs and risk envelope were inferred by risk-sensitive inverse reinforcement learning (Singh, Lacotte, Majumdar and Pavone, 2018), " +
+		"from the last complete attempt at each train phase.")
+	p.tell(fitted, func(m methods) string { return m.fits })
+	p.endParagraph()
+
 	if n := fitted.where(func(e *entry) bool { return e.scores != nil }).people(); n > 0 {
-		analysis += fmt.Sprintf(" The models of %s were scored on the held-out test phase, beside four baselines: no input, the last acceleration held, "+
-			"a ridge regression and the Intelligent Driver Model, the last two fitted to the same train phase.", count(n, noun))
+		p.say(fmt.Sprintf("The models of %s were scored on the held-out test phase, beside four baselines: no input, the last acceleration held, "+
+			"a ridge regression and the Intelligent Driver Model, the last two fitted to the same train phase.", count(n, noun)))
 	}
 	if fitted.people() > 1 {
-		analysis += " Means are given with " + intervalMethod + ", and models are compared by paired differences."
+		p.say("Means are given with " + intervalMethod + ", and models are compared by paired differences.")
 	}
 	if len(fitted) > fitted.people() {
-		analysis += " A participant's conditions were averaged before that."
+		p.say("A participant's conditions were averaged in those comparisons.")
 	}
-	return []figure.Block{
-		figure.Paragraph(strings.Join([]string{
-			opening, fitted.told(func(m methods) string { return m.apparatus }),
-			fitted.told(func(m methods) string { return m.task }), fitted.told(func(m methods) string { return m.procedure }),
-		}, " ")),
-		figure.Paragraph(analysis + fitted.describeRiskTests()),
-	}
+	p.say(fitted.describeRiskTests())
+	p.endParagraph()
+	return p.paragraphs
 }

@@ -55,18 +55,20 @@ func (e *entry) blocks(f findings) ([]figure.Block, error) {
 	}
 	var folds []figure.Block
 	for _, family := range f.families() {
-		figures, err := family.figures(e.marked())
+		isDefault := family.models[0].Name == irl.RS
+		var verdict []figure.Figure
+		if isDefault && e.risk != nil {
+			verdict = append(verdict, e.riskFigure())
+		}
+		figures, err := family.figures(e.marked(), verdict)
 		if err != nil {
 			return blocks, err
 		}
-		if family.models[0].Name == irl.RS {
+		if isDefault {
 			blocks = append(blocks, figures...)
 		} else {
 			folds = append(folds, figure.Fold{Summary: "The same figures for " + family.name(), Blocks: figures})
 		}
-	}
-	if e.risk != nil {
-		blocks = append(blocks, e.riskFigure())
 	}
 	if f.evaluation.Scored != nil {
 		blocks = append(blocks, ownScoresTable(f.evaluation))
@@ -113,7 +115,8 @@ func (f family) name() string {
 	return listed(names)
 }
 
-func (f family) figures(owner string) ([]figure.Block, error) {
+// figures puts the verdict, if there is one, beside the envelope that it qualifies.
+func (f family) figures(owner string, verdict []figure.Figure) ([]figure.Block, error) {
 	var figures []figure.Figure
 	if len(f.scored) > 0 {
 		closeUps, err := f.closeUps()
@@ -123,7 +126,7 @@ func (f family) figures(owner string) ([]figure.Block, error) {
 		figures = append(figures, f.following(), f.segmentErrors(), closeUps)
 	}
 	var blocks []figure.Block
-	for _, drawn := range append(figures, f.envelope(), f.weights(), f.libraries()) {
+	for _, drawn := range slices.Concat(figures, []figure.Figure{f.envelope()}, verdict, []figure.Figure{f.weights(), f.libraries()}) {
 		if drawn.Of = owner + ", " + f.models[0].Name; len(drawn.Charts) > 0 {
 			blocks = append(blocks, drawn)
 		}

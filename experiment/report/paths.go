@@ -42,11 +42,12 @@ func (f family) following() figure.Figure {
 		c.Line(s.Name+" ghost", figure.Series(i), xRelLine(s.Driven))
 	}
 	c.Level("bumpers touch", sim.ContactXRelM)
+	figure.Loosen(&c.Plot.Y)
 	// The marks stand in a strip under the data.
 	c.Plot.Y.Min = min(0, c.Plot.Y.Min-0.07*(c.Plot.Y.Max-c.Plot.Y.Min))
 	return figure.Figure{Title: "Following the leader in the test phase", Charts: []*figure.Chart{c},
 		HowToRead: "x_rel is how far the leader is ahead. Each ghost starts where the participant was at the end of warm-up and then drives by itself, " +
-			"so the nearer its line stays to the black one, the better. The marks along the foot are the leader's maneuvers; where there is none it held its speed."}
+			"so the nearer its line stays to the black one, the better. The marks along the foot are the leader's maneuvers; where there is none it held its speed and lane."}
 }
 
 func markManeuvers(c *figure.Chart, trace sim.Trace) {
@@ -90,6 +91,7 @@ func (f family) segmentErrors() figure.Figure {
 			c.Line(s.Name, figure.Series(i), points)
 		}
 		c.Height, c.Plot.Y.Min = 180, 0
+		figure.Loosen(&c.Plot.Y)
 		drawn.Charts = append(drawn.Charts, c)
 		if f.paired() {
 			drawn.Charts = append(drawn.Charts, f.improvementChart(part, axis))
@@ -120,6 +122,7 @@ func (f family) improvementChart(part errorPart, axis string) *figure.Chart {
 	if mean := estimateOf(percent); mean.known() {
 		c.Level("mean "+signed(1)(mean.mean)+" %", mean.mean)
 	}
+	figure.Loosen(&c.Plot.Y)
 	return c
 }
 
@@ -190,5 +193,6 @@ func (f family) closeUp(title string, segment irl.SegmentScores, predictors []*i
 		c.Line(f.models[i].Name, figure.Series(i), xRel(outlook.Mean))
 	}
 	c.Line(driverKey, figure.Reference(), xRel(actual))
+	figure.Loosen(&c.Plot.Y)
 	return c
 }

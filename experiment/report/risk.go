@@ -105,7 +105,7 @@ func (s sample) describeRiskTests() string {
 		return ""
 	}
 	span := slices.Compact([]string{fmt.Sprint(slices.Min(draws)), fmt.Sprint(slices.Max(draws))})
-	return fmt.Sprintf(" For %s, a box envelope was tested against the nominal probabilities and against one freely fitted probability vector, "+
+	return fmt.Sprintf("For %s, a box envelope was tested against the nominal probabilities and against one freely fitted probability vector, "+
 		"by likelihood ratio with a parametric bootstrap (%s draws, level %g).", count(s.assessed().people(), "participant"), strings.Join(span, " to "), irl.TestLevel)
 }
 
@@ -130,9 +130,10 @@ func (e *entry) riskFigure() figure.Figure {
 		markEstimate(weights, "estimate", row, w.Estimate)
 	}
 	weights.Rows(names...)
+	figure.Loosen(&weights.Plot.X)
 	weights.Plot.X.Min, guarded.Height = 0, max(guarded.Height, weights.Height)
 	return figure.Figure{
-		Title: "Verdict: " + string(e.risk.Verdict), Of: e.marked(), Charts: []*figure.Chart{guarded, weights},
+		Title: "Risk verdict: " + string(e.risk.Verdict), Charts: []*figure.Chart{guarded, weights},
 		HowToRead: fmt.Sprintf("p neutral is %s and p belief is %s. Lines are 90 %% intervals. A worst case to the right of the cross is a maneuver that got more weight than its chance. "+
 			"These come from a plain likelihood fit, so they may differ from those of %s.", pValue(e.risk.PNeutral), pValue(e.risk.PBelief), irl.RS),
 	}
