@@ -124,6 +124,17 @@ func (a Action) easedFrom(last Control) Action {
 	return eased
 }
 
+// uneased is the inverse of easedFrom: the action that, so driven, gives these controls.
+func (a Action) uneased(last Control) Action {
+	action := make(Action, len(a))
+	carriedMps2 := (last.AccelMps2 - a[0].AccelMps2) / (1 - pedalCarryOver)
+	for k, c := range a {
+		carriedMps2 *= pedalCarryOver
+		action[k].AccelMps2 = c.AccelMps2 - carriedMps2
+	}
+	return action
+}
+
 // driven returns some of the model's actions as they would be driven after a control.
 func (m Model) driven(actions []Action, last Control) []Action {
 	if m.Features != extendedFeatures {

@@ -146,8 +146,9 @@ func (d *draft) makeLibraries() error {
 	for _, run := range d.runs {
 		controls = append(controls, stepControls(run))
 	}
-	for stage, size := range sizes {
-		library, err := newLibrary(controls, steps[stage], size, d.Features == paperFeatures)
+	// A library that is already there stays.
+	for stage := len(d.Libraries); stage < len(sizes); stage++ {
+		library, err := newLibrary(controls, steps[stage], sizes[stage], d.Features == paperFeatures)
 		if err != nil {
 			return err
 		}

@@ -50,6 +50,47 @@ func newLibrary(runs []Action, steps, size int, withSteering bool) ([]Action, er
 	return library, nil
 }
 
+// newRepertoire is a first library for the extended features that is made of the segments themselves, with the easing
+// taken out. Sliding windows also straddle the moments of decision, and so add actions that nobody chooses there.
+// That does a forecast no harm, but a test reads their never being chosen as an attitude.
+func newRepertoire(segments []segment, size int) ([]Action, error) {
+	chosen := make([]Action, len(segments))
+	for i, s := range segments {
+		chosen[i] = s.controls.uneased(s.Last)
+	}
+	library := distinctActions(chosen, size+1)
+	if len(library) > size {
+		clustered, err := newLibrary(chosen, len(chosen[0]), size, false)
+		if err != nil {
+			return nil, err
+		}
+		library = distinctActions(clustered, size)
+	}
+	return library, nil
+}
+
+// distinctActions returns up to most of the actions, passing over near copies, which would double an action's odds.
+func distinctActions(actions []Action, most int) []Action {
+	const alikeMps2 = 0.2
+	var distinct []Action
+	for _, action := range actions {
+		alike := func(other Action) bool { return action.squaredDistance(other) < float64(len(action))*square(alikeMps2) }
+		if len(distinct) < most && !slices.ContainsFunc(distinct, alike) {
+			distinct = append(distinct, action)
+		}
+	}
+	return distinct
+}
+
+// squaredDistance is unscaled, as in the paper, so acceleration all but decides it. It runs over the receiver's steps.
+func (a Action) squaredDistance(other Action) float64 {
+	distance := 0.0
+	for k, c := range a {
+		distance += square(c.AccelMps2-other[k].AccelMps2) + square(c.SteerRateRadps-other[k].SteerRateRadps)
+	}
+	return distance
+}
+
 func (a Action) meanAccelMps2() float64 {
 	sum := 0.0
 	for _, c := range a {
@@ -58,15 +99,10 @@ func (a Action) meanAccelMps2() float64 {
 	return sum / float64(len(a))
 }
 
-// nearestAction uses the unscaled distance, as the paper does, so acceleration all but decides it.
 func nearestAction(library []Action, controls Action) int {
 	nearest, least := 0, math.Inf(1)
 	for a, action := range library {
-		distance := 0.0
-		for k, c := range action {
-			distance += square(c.AccelMps2-controls[k].AccelMps2) + square(c.SteerRateRadps-controls[k].SteerRateRadps)
-		}
-		if distance < least {
+		if distance := action.squaredDistance(controls); distance < least {
 			nearest, least = a, distance
 		}
 	}

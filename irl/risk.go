@@ -1,6 +1,7 @@
 package irl
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -26,7 +27,8 @@ const (
 	TestLevel = attitude.Level
 	// MinRiskDraws is the fewest bootstrap draws that a test makes.
 	MinRiskDraws = attitude.MinDraws
-	maxRiskDraws = 100_000
+	// MaxRiskDraws is the most that may be asked for.
+	MaxRiskDraws = 100_000
 	// A probability whose interval is wider than this is undetermined.
 	widestUsefulProbability = 0.5
 	// A weight is undetermined when the data allow both 0 and this many times a typical driver's largest.
@@ -46,7 +48,7 @@ type RiskOptions struct {
 
 // Resolve fills in the defaults for a task. Options that resolve alike give the same assessment.
 func (o RiskOptions) Resolve(task sim.Task) (resolved RiskOptions, err error) {
-	if err := zeroOrWithin("draws", float64(o.Draws), MinRiskDraws, maxRiskDraws); err != nil {
+	if err := zeroOrWithin("draws", float64(o.Draws), MinRiskDraws, MaxRiskDraws); err != nil {
 		return o, err
 	}
 	o.Model, err = o.Model.With(Options{FitBeta: true, Envelope: boxEnvelope}).Resolve(RS, task)
@@ -141,11 +143,17 @@ func newRiskProblem(train []sim.Trace, options RiskOptions) (*draft, attitude.Pr
 	if err != nil {
 		return nil, attitude.Problem{}, err
 	}
-	d, err := newDraft(RS, train, options.Model)
+	d, err := newPlainDraft(RS, train, options.Model)
 	if err != nil {
 		return nil, attitude.Problem{}, err
 	}
-	demos, err := d.demonstrations(d.cut().across(train, 0))
+	segments := d.cut().across(train, 0)
+	repertoire, err := newRepertoire(segments, d.options.LibrarySizes[0])
+	d.Libraries = [][]Action{repertoire}
+	if err = cmp.Or(err, d.makeLibraries()); err != nil {
+		return nil, attitude.Problem{}, err
+	}
+	demos, err := d.demonstrations(segments)
 	return d, attitude.Problem{Demos: demos, Shape: d.shape(), Settings: d.fitSettings(), Seed: options.Seed, Progress: options.Progress}, err
 }
 

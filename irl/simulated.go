@@ -23,9 +23,11 @@ const (
 	SimClose = "close"
 )
 
-const cautiousLevel = 0.4
+// SimCautiousLevel is the CVaR level of [SimCautious].
+const SimCautiousLevel = 0.4
 
-var simulatedScaledWeights = typicalScaledWeights
+// simulatedScaledWeights are a typical participant's, with more room left, since a drawn action is a riskier one.
+var simulatedScaledWeights = []float64{3, 1.5, 0.7, 2, 2, 2, 1.2, 1.5, 1.5, 0.3}
 
 // SimulatedDriverNames lists the built-in simulated drivers.
 func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, SimClose} }
@@ -40,7 +42,7 @@ func SimulatedModel(name string, task sim.Task) (Model, error) {
 	switch name {
 	case SimNeutral:
 	case SimCautious:
-		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), cautiousLevel), cautiousLevel
+		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), SimCautiousLevel), SimCautiousLevel
 	case SimClose:
 		scaled[tooFar] *= 2
 	default:

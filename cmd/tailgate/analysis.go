@@ -5,15 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
-	"sync"
 	"text/tabwriter"
-	"time"
-
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"tailgate/cmd/internal/version"
 	"tailgate/data"
@@ -57,57 +51,21 @@ func (a *app) eachSubject(ctx context.Context, doing string, subjects []data.Sub
 	if ctx.Err() != nil {
 		return failures, errInterrupted
 	}
+	return failures, a.reportFailures(subjects, failures)
+}
+
+// reportFailures says why each subject failed, and returns the exit status if any did.
+func (a *app) reportFailures(subjects []data.Subject, failures []error) (err error) {
 	for i, failure := range failures {
 		if failure != nil {
 			a.warnf("%s: %v", subjects[i].Label(), failure)
 			err = exitStatus(exitFailed)
 		}
 	}
-	return failures, err
+	return err
 }
 
 var errInterrupted = errors.New("interrupted; what was finished is stored, and the same command goes on from there")
-
-// progress is a bar on a terminal, and an occasional line in a log.
-type progress struct {
-	bar *progressbar.ProgressBar
-
-	log         io.Writer
-	doing       string
-	mu          sync.Mutex
-	done, total int
-	loggedAt    time.Time
-}
-
-func (a *app) newProgress(doing string, total int) *progress {
-	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		return &progress{bar: progressbar.NewOptions(total,
-			progressbar.OptionSetWriter(file), progressbar.OptionSetDescription(doing), progressbar.OptionShowCount(),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())}
-	}
-	return &progress{log: a.stderr, doing: doing, total: total, loggedAt: time.Now()}
-}
-
-// advance is safe for concurrent use.
-func (p *progress) advance() {
-	const logEvery = 2 * time.Second
-	if p.bar != nil {
-		_ = p.bar.Add(1) // a bar that cannot be drawn must not stop the work
-		return
-	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.done++; time.Since(p.loggedAt) >= logEvery {
-		fmt.Fprintf(p.log, "%s: %d of %d\n", p.doing, p.done, p.total)
-		p.loggedAt = time.Now()
-	}
-}
-
-func (p *progress) finish() {
-	if p.bar != nil {
-		_ = p.bar.Finish()
-	}
-}
 
 // subjectJSON opens each participant's entry in an analysis's JSON.
 type subjectJSON struct {

@@ -21,7 +21,8 @@ type RiskRequest struct {
 	Progress func()
 }
 
-const defaultRiskSeed = 1
+// DefaultRiskSeed seeds the bootstrap unless another is given.
+const DefaultRiskSeed = 1
 
 // StoredRisk returns a subject's latest verdict, if it came from the recordings now in use.
 func (s Study) StoredRisk(ctx context.Context, subject data.Subject) (assessment irl.RiskAssessment, found bool, err error) {
@@ -38,7 +39,7 @@ func (s Study) Risk(ctx context.Context, subject data.Subject, request RiskReque
 	if err != nil {
 		return irl.RiskAssessment{}, err
 	}
-	options := irl.RiskOptions{Model: t.settings.Model, Seed: defaultRiskSeed, Draws: request.Draws, Progress: request.Progress}
+	options := irl.RiskOptions{Model: t.settings.Model, Seed: DefaultRiskSeed, Draws: request.Draws, Progress: request.Progress}
 	if request.Seed != nil {
 		options.Seed = *request.Seed
 	}

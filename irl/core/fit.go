@@ -24,7 +24,7 @@ type FitSettings struct {
 	// Beta fixes the inverse temperature. At 0 it is fitted.
 	Beta  float64
 	Prior Prior
-	// Quick tries fewer starts, for resampling that repeats a fit many times.
+	// Quick tries fewer starts and stops within about a hundredth of a nat in all, for resampling that repeats a fit many times.
 	Quick bool
 }
 
@@ -61,6 +61,7 @@ type Result struct {
 const (
 	// convergenceTolerance is in nats a demonstration.
 	convergenceTolerance = 1e-5
+	quickToleranceInAll  = 0.01
 	maxEvaluations       = 2000
 	// Each round of a race gives every start this many more evaluations, unless it has all but converged.
 	roundEvaluations = 14
@@ -138,7 +139,11 @@ func (f *fitter) start(l *likelihood, weights, centre []float64, reach float64) 
 }
 
 func (d *descent) finish() *descent {
-	d.converged = d.Run(convergenceTolerance, maxEvaluations)
+	tolerance := convergenceTolerance
+	if d.likelihood.settings.Quick {
+		tolerance = quickToleranceInAll / float64(len(d.likelihood.demos))
+	}
+	d.converged = d.Run(tolerance, maxEvaluations)
 	return d
 }
 

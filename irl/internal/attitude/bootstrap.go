@@ -145,7 +145,7 @@ func (p Problem) Test(ctx context.Context, fits Fits, n Null, draws int) (drawn 
 			return nil, err
 		}
 		k := exceeding(p.Statistic(fits, n), drawn)
-		cannotReject, clearlyRejects := float64(1+k)/float64(most+1) > Level, PValue(p.Statistic(fits, n), drawn) <= Level/5
+		cannotReject, clearlyRejects := float64(1+k)/float64(most+1) > Level, PValue(p.Statistic(fits, n), drawn) <= 0.4*Level
 		if cannotReject || clearlyRejects {
 			break
 		}

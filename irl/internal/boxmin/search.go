@@ -20,7 +20,7 @@ type Objective interface {
 
 const (
 	// patience is the number of steps over which the value must improve by the tolerance.
-	patience           = 4
+	patience           = 3
 	sufficientDecrease = 1e-4
 	maxBacktracks      = 8
 )
