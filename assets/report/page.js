@@ -20,6 +20,8 @@ async function unpack(fold) {
   } catch {
     holder.textContent = "This browser cannot unpack the figures. Use a newer one, or write a report of fewer participants.";
   }
+  // A link to one of the last folds could not scroll this far while it was empty.
+  if (fold.matches(":target")) fold.scrollIntoView();
 }
 
 function reveal(hash) {

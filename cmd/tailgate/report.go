@@ -140,7 +140,7 @@ func (a *app) showDemoReport(ctx context.Context, ids []string, open bool) error
 	if _, err := a.writeReport(ctx, ids, path, true); err != nil {
 		return err
 	}
-	a.warnf("the report is %s", path)
+	a.warnf("the report is %s; to add risk verdicts: tailgate report --db %q -o %[1]q", path, a.dbPath)
 	if open {
 		a.openInBrowser(path)
 	}

@@ -5,8 +5,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestReportGoesOnPastAParticipantWhoCannotBeFitted(t *testing.T) {
@@ -48,6 +50,29 @@ type interruptingWriter func()
 func (w interruptingWriter) Write(p []byte) (int, error) {
 	w()
 	return len(p), nil
+}
+
+func TestOpenHandsThePageToTheBrowser(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the stand-in for the browser is xdg-open")
+	}
+	l, folder := newLab(t), t.TempDir()
+	page := filepath.Join(folder, "a page.html")
+	l.run("run", "a", "--headless", "--no-fit", "--protocol", l.protocolFile(exportedProtocol))
+	t.Setenv("PATH", folder)
+	if got := l.run("report", "--quick", "--open", "-o", page); !strings.Contains(got.stderr, "cannot start a browser") {
+		t.Errorf("with no browser, got %q", got.stderr)
+	}
+	if err := os.WriteFile(filepath.Join(folder, "xdg-open"), []byte("#!/bin/sh\n: > \"$1.opened\"\n"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	l.run("report", "--quick", "--open", "-o", page)
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		if _, err := os.Stat(page + ".opened"); err == nil {
+			return
+		}
+	}
+	t.Error("the page was not opened")
 }
 
 func TestTheDemoEndsWithItsReport(t *testing.T) {

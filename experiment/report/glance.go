@@ -64,10 +64,14 @@ func (s sample) table(t figure.Table, cells func(*entry) []string) figure.Table 
 }
 
 func (s sample) participantsTable() figure.Table {
+	untimed := ""
+	if len(s.where((*entry).imported)) > 0 {
+		untimed = " Imported positions have no record of timing, so it is never flagged."
+	}
 	return s.table(figure.Table{
 		Caption: "Participants and data quality", Header: []string{"Source", "Data quality", "Train, test\u00a0(s)"}, TextColumns: 2,
 		HowToRead: "Train and test give the driving that is analysed: the last complete attempt at each phase, with its warm-up. " +
-			"Flags cover the warm-up too, so they may count more collisions than the measures do. Imported positions have no record of timing. A participant's name leads to their figures.",
+			"Flags cover the warm-up too, so they may count more collisions than the measures do. A participant's name leads to their figures." + untimed,
 	}, func(e *entry) []string {
 		return []string{string(e.session.Source), e.qualityCell(), e.duration(data.RoleTrain) + ", " + e.duration(data.RoleTest)}
 	})

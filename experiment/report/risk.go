@@ -36,7 +36,7 @@ func (s sample) judged(verdict irl.Verdict) sample {
 func (s sample) riskFact() figure.Fact {
 	assessed := s.counted().assessed()
 	if len(assessed) == 0 {
-		return figure.Fact{Name: "Risk-sensitive", Value: undefined, Detail: "no verdicts to count"}
+		return figure.Fact{Name: "Risk-sensitive", Value: undefined, Detail: "no verdicts in this report"}
 	}
 	return figure.Fact{
 		Name: "Risk-sensitive", Value: fmt.Sprintf("%d of %d", len(assessed.judged(irl.RiskSensitive)), len(assessed)),
@@ -57,7 +57,7 @@ func (s sample) riskBlocks(quick bool) []figure.Block {
 		"So the envelope is tested against the true probabilities (p neutral) and against any one set of probabilities (p belief). " +
 		"Only someone for whom both tests reject is called risk-sensitive. No result shows that a person is neutral.")}
 	if missing := s.where(func(e *entry) bool { return e.risk == nil && e.methods != methods{} && quick }); len(missing) > 0 {
-		blocks = append(blocks, figure.Note(fmt.Sprintf("This report leaves out %s that had not been computed. Run tailgate report without --quick to add what is missing.",
+		blocks = append(blocks, figure.Note(fmt.Sprintf("This report leaves out %s that had not been computed. To add what is missing, run “tailgate report” on this database without --quick.",
 			count(len(missing), "verdict"))))
 	}
 	assessed := s.assessed()
