@@ -21,7 +21,7 @@ test: test-packages lint
 	$(XVFB) go test -tags window -timeout 30m ./...
 
 test-kernel: build-packages
-	scripts/test-kernel
+	.ci/test-kernel
 
 lint: build-packages $(LINT)
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
@@ -38,10 +38,10 @@ clean:
 	rm -rf bin dist .tools
 
 build-packages:
-	@scripts/need-packages $(BUILD_PACKAGES)
+	@.ci/need-packages $(BUILD_PACKAGES)
 
 test-packages:
-	@scripts/need-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	@.ci/need-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 
 $(LINT):
 	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

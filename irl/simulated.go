@@ -26,8 +26,9 @@ const (
 // SimCautiousLevel is the CVaR level of [SimCautious].
 const SimCautiousLevel = 0.4
 
-// simulatedScaledWeights are a typical participant's, with more room left, since a drawn action is a riskier one.
-var simulatedScaledWeights = []float64{3, 1.5, 0.7, 2, 2, 2, 1.2, 1.5, 1.5, 0.3}
+// simulatedScaledWeights hold the gap more firmly than a typical participant's, because a driver
+// that draws its actions wanders, and would otherwise touch the leader now and then.
+var simulatedScaledWeights = []float64{3.5, 5, 3.5, 6, 2.5, 3.5, 1.5, 1.7, 1.7, 0.3}
 
 // SimulatedDriverNames lists the built-in simulated drivers.
 func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, SimClose} }
