@@ -23,9 +23,11 @@ func latest[Value any](ctx context.Context, t *training, kind, model string, set
 	return value, true, nil
 }
 
+func (s Study) readOnly() bool { return s.Store.Writable() != nil }
+
 // keep stores a result even after Ctrl-C, since the work is done.
 func keep[Value any](ctx context.Context, s Study, subject data.Subject, result data.Result, value Value) error {
-	if readOnly := s.Store.Writable() != nil; readOnly {
+	if s.readOnly() {
 		return nil
 	}
 	var err error

@@ -2,6 +2,7 @@ package attitude
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,7 +17,7 @@ const Coverage = 0.9
 // Resamples is how many refits an interval rests on.
 const Resamples = 79
 
-// Interval is an estimate and its percentile bootstrap interval.
+// Interval is an estimate and its bootstrap interval.
 type Interval struct{ Value, Low, High float64 }
 
 // Quantities returns what intervals are given for: β times each weight, then each outcome's worst-case
@@ -60,15 +61,34 @@ func (p Problem) Intervals(ctx context.Context, fits Fits) ([]Interval, error) {
 	}
 	intervals := make([]Interval, len(values))
 	for i, value := range values {
-		sorted := make([]float64, Resamples)
+		refitted := make([]float64, Resamples)
 		for draw, replicate := range replicates {
-			sorted[draw] = replicate[i]
+			refitted[draw] = replicate[i]
 		}
-		slices.Sort(sorted)
-		low, high := stat.Quantile((1-Coverage)/2, stat.Empirical, sorted, nil), stat.Quantile((1+Coverage)/2, stat.Empirical, sorted, nil)
-		intervals[i] = Interval{value, min(low, value), max(high, value)}
+		intervals[i] = intervalAround(value, refitted)
+		if isProbability := i >= p.Shape.Features; isProbability {
+			intervals[i].High = min(intervals[i].High, 1)
+		}
 	}
 	return intervals, nil
+}
+
+// intervalAround spans both the percentile interval and the symmetric one. A fit to few choices overstates weights,
+// and its refits overstate them again, so the percentile interval alone lies too high.
+func intervalAround(value float64, refitted []float64) Interval {
+	distances := make([]float64, len(refitted))
+	for i, r := range refitted {
+		distances[i] = math.Abs(r - value)
+	}
+	quantile := func(share float64, values []float64) float64 {
+		return stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+	}
+	reach := quantile(Coverage, distances)
+	return Interval{
+		Value: value,
+		Low:   max(0, min(value-reach, quantile((1-Coverage)/2, refitted))),
+		High:  max(value+reach, quantile((1+Coverage)/2, refitted)),
+	}
 }
 
 // Blind reports whether the choices are about as likely with a feature's scaled weight at 0 as at a large value.
