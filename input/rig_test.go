@@ -161,7 +161,7 @@ func TestOnlyTheLatestPressesAreKept(t *testing.T) {
 }
 
 func TestEveryProfileIsValidAndHasItsUdevRule(t *testing.T) {
-	rules, err := os.ReadFile("../packaging/70-tailgate-wheel.rules")
+	rules, err := os.ReadFile("../assets/wheels/70-tailgate-wheel.rules")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -97,7 +97,7 @@ type kernelWheel struct {
 func plugKernelWheel(t *testing.T, withMotor bool) *kernelWheel {
 	t.Helper()
 	if os.Getenv("TAILGATE_IN_TEST_KERNEL") == "" {
-		t.Skip("this makes input devices, so it runs only in the virtual machine of scripts/test-kernel")
+		t.Skip("this makes input devices, so it runs only in the virtual machine of .ci/test-kernel")
 	}
 	file, err := os.OpenFile("/dev/uinput", os.O_RDWR, 0)
 	if err != nil {
