@@ -86,13 +86,19 @@ func (r *Recorder) BeginAttempt(a Attempt) int {
 	for _, earlier := range r.attempts {
 		if earlier.Phase == a.Phase && earlier.Condition == a.Condition {
 			a.Number = max(a.Number, earlier.Number+1)
-			a.ScriptSeenBefore = a.ScriptSeenBefore || earlier.Script == a.Script && earlier.Ticks > 0
 		}
+		a.ScriptSeenBefore = a.ScriptSeenBefore || earlier.Ticks > 0 && beginAlike(earlier.Script, a.Script)
 	}
 	r.current, r.tick = &take{Attempt: a}, 0
 	r.attempts = append(r.attempts, r.current)
 	r.batchFor(r.current)
 	return a.Number
+}
+
+// beginAlike reports whether one script is the start of the other, or all of it.
+func beginAlike(a, b string) bool {
+	n := min(len(a), len(b))
+	return n > 0 && a[:n] == b[:n]
 }
 
 // Tick records the next tick of the attempt under way. Between attempts it does nothing.

@@ -78,7 +78,7 @@ type Attempt struct {
 	Task       sim.Task
 	Script     string // maneuver letters; in an import, ? for one that was not recorded
 	ScriptSeed uint64
-	// ScriptSeenBefore is also set by the store when an earlier attempt at the phase showed the same script.
+	// ScriptSeenBefore is also set by the store when an earlier attempt, at any phase, began with the same script.
 	ScriptSeenBefore bool
 	Ghosts           []Ghost // those on screen
 	// A resumed session may use another device or program. Source and Version default to the session's.
@@ -110,7 +110,7 @@ type Ghost struct {
 
 // Timing sums up how smoothly an attempt was shown. It is zero without a window.
 type Timing struct {
-	RefreshPeriodS float64 `json:"refresh_period_s"`
+	RefreshPeriodS float64 `json:"refresh_period_s,omitempty"` // 0 if the display reports none
 	Frames         int     `json:"frames"`
 	DroppedFrames  int     `json:"dropped_frames"`
 	Poor           bool    `json:"poor"`
@@ -121,7 +121,7 @@ type Tick struct {
 	State     sim.State
 	Controls  sim.Controls
 	ClockS    float64 // monotonic, from any origin that holds for the sitting
-	InputAgeS float64
+	InputAgeS float64 // 0 where it is not measured, as without a wheel
 	Raw       RawAxes
 	// Derived marks a tick worked out from imported positions. It has no clock or input age.
 	Derived bool
@@ -137,7 +137,7 @@ type RawAxes struct {
 type Frame struct {
 	Tick      int
 	IntervalS float64 // since the one before
-	InputAgeS float64
+	InputAgeS float64 // as in a [Tick]
 }
 
 // EventKind is what happened.

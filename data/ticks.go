@@ -143,7 +143,7 @@ func (s *Store) Frames(ctx context.Context, id AttemptID) (frames []Frame, err e
 			err := rows.Scan(&f.Tick, &f.IntervalS, &f.InputAgeS)
 			frames = append(frames, f)
 			return err
-		}, `SELECT tick, interval_s, input_age_s FROM frames WHERE attempt_id = ? ORDER BY frame`, id)
+		}, `SELECT tick, interval_s, coalesce(input_age_s, 0) FROM frames WHERE attempt_id = ? ORDER BY frame`, id)
 	})
 	return frames, err
 }
@@ -170,6 +170,9 @@ func number(value float64) float64 {
 	return value
 }
 
+// measured stores an input age that was not measured as NULL, so that nobody takes it for no delay.
+func measured(ageS float64) sql.NullFloat64 { return sql.NullFloat64{Float64: ageS, Valid: ageS > 0} }
+
 // execEach runs one statement for each item.
 func execEach[Item any](tx *sql.Tx, statement string, items []Item, values func(int, Item) []any) (err error) {
 	if len(items) == 0 {
@@ -195,7 +198,7 @@ func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
 		if t.Derived {
 			values = append(values, nil, nil)
 		} else {
-			values = append(values, number(t.ClockS), number(t.InputAgeS))
+			values = append(values, number(t.ClockS), measured(t.InputAgeS))
 		}
 		if t.Raw.Present {
 			return append(values, int64(t.Raw.Wheel), int64(t.Raw.Throttle), int64(t.Raw.Brake))
@@ -211,7 +214,7 @@ func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
 
 func insertFrames(tx *sql.Tx, id AttemptID, first int, frames []Frame) error {
 	return execEach(tx, `INSERT OR IGNORE INTO frames VALUES (?, ?, ?, ?, ?)`, frames, func(i int, f Frame) []any {
-		return []any{int64(id), first + i, f.Tick, number(f.IntervalS), number(f.InputAgeS)}
+		return []any{int64(id), first + i, f.Tick, number(f.IntervalS), measured(f.InputAgeS)}
 	})
 }
 

@@ -1,6 +1,8 @@
 package experiment
 
 import (
+	"time"
+
 	"tailgate/data"
 	"tailgate/input"
 )
@@ -15,6 +17,8 @@ type Input struct {
 	Calibration input.Calibration
 	Problems    []input.Problem
 	Unfocused   bool
+	// RefreshPeriod is the display's, or 0 if it reports none.
+	RefreshPeriod time.Duration
 	// Quit is set for one frame when the window is closed or the program is told to end.
 	Quit bool
 }
@@ -25,6 +29,9 @@ func (s *Session) watch(in Input) {
 	s.input = in
 	if in.Unfocused && !before.Unfocused {
 		s.record(data.EventFocusLost, "")
+		if s.request.Driver == Keyboard { // the keys would go elsewhere, and the coasting car pass for the person's driving
+			s.pause(byFocus)
+		}
 	} else if before.Unfocused && !in.Unfocused {
 		s.record(data.EventFocusGained, "")
 	}

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"tailgate/data"
@@ -100,7 +101,7 @@ func (s *Session) startDriving() {
 func (s *Session) driveFrame() {
 	d := s.drive
 	ticks, interval, stalled := d.clock.Advance(s.now)
-	var inputAge time.Duration // keys are read in this very frame
+	var inputAge time.Duration // Ebiten does not say when a key went down, so only the wheel's is measured
 	if s.request.Driver == Wheel {
 		inputAge = max(s.origin.Add(s.now).Sub(s.input.Wheel.At), 0)
 	}
@@ -160,13 +161,16 @@ func (s *Session) endAttempt(status data.Status) {
 	if !d.recording {
 		return
 	}
-	timing := d.meter.Timing()
+	timing := d.meter.Timing(s.input.RefreshPeriod)
 	s.mark("phase_end", string(status))
 	s.recorder.EndAttempt(status, timing)
 	d.recording = false
 	s.request.Say("%s: %s is %s after %.1f s", s.request.Participant, d.name(), status, d.state.TimeS())
 	if timing.Poor {
-		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); try a smaller window, and close other programs",
-			d.name(), timing.DroppedFrames, timing.Frames)
+		advice := "try a smaller window, and close other programs"
+		if pace.TooSlow(s.input.RefreshPeriod) {
+			advice = fmt.Sprintf("the display runs at %.0f Hz, so set it to 60 or more", 1/timing.RefreshPeriodS)
+		}
+		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); %s", d.name(), timing.DroppedFrames, timing.Frames, advice)
 	}
 }

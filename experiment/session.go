@@ -40,6 +40,7 @@ const (
 const (
 	byButton       = "button"
 	byEndQuestion  = "end_question"
+	byFocus        = "focus"
 	byStall        = "stall"
 	byWheel        = "wheel"
 	byWriteFailure = "write_failure"

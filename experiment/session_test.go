@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -322,4 +323,49 @@ func TestSimulatedDriversFollowTheirSeedAndAnswerNothing(t *testing.T) {
 	if a, b, c := last("a", 1), last("b", 1), last("c", 2); a != b || a == c {
 		t.Errorf("seeds 1, 1 and 2 end at %+v, %+v and %+v", a, b, c)
 	}
+}
+
+func TestLosingTheFocusPausesAKeyboardDriveButNotAWheel(t *testing.T) {
+	study := newStudy(t)
+	for driver, want := range map[Driver]string{Keyboard: "focus_lost, pause focus", Wheel: "focus_lost"} {
+		s := study.sit(study.request(string(driver), driver, short))
+		s.startTrain()
+		s.held.Unfocused = true
+		s.wait(time.Second)
+		s.closeWindow()
+		expect(t, "events", study.events(string(driver)), want)
+	}
+}
+
+func TestTimingThatWasNotMeasuredIsNotStored(t *testing.T) {
+	study := newStudy(t)
+	for driver, refresh := range map[Driver]time.Duration{Keyboard: 0, Wheel: time.Second / 100} {
+		s := study.sit(study.request(string(driver), driver, short))
+		s.held.RefreshPeriod = refresh
+		s.startTrain()
+		s.closeWindow()
+		timing := study.session(string(driver)).Attempts[0].Timing
+		expect(t, "the refresh period", timing.RefreshPeriodS, refresh.Seconds())
+		expect(t, "every frame of 20 ms dropped at 100 Hz", timing.DroppedFrames == timing.Frames, refresh != 0)
+	}
+	db := must(sql.Open("sqlite3", study.path))
+	defer func() { _ = db.Close() }()
+	for _, table := range []string{"ticks", "frames"} {
+		var with, without string
+		err := db.QueryRow(`SELECT group_concat(DISTINCT source) FILTER (WHERE input_age_s > 0), group_concat(DISTINCT source) FILTER (WHERE input_age_s IS NULL)
+			FROM `+table+` JOIN attempts ON id = attempt_id`).Scan(&with, &without)
+		expect(t, "input age in "+table, fmt.Sprintln(with, without, err), "wheel keyboard <nil>\n")
+	}
+}
+
+func TestAScriptIsFlaggedWhereverItWasSeenBefore(t *testing.T) {
+	study := newStudy(t)
+	study.simulate("p", `
+phases = [{role = "train", script = "cb"}, {role = "test", script = "as"}]
+conditions = [{name = "dark"}, {name = "lit", phases = [{name = "test", script = "sa"}]}]`)
+	var seen []bool
+	for _, attempt := range study.session("p").Attempts {
+		seen = append(seen, attempt.ScriptSeenBefore)
+	}
+	expect(t, "seen before", fmt.Sprint(seen), "[false false true false]")
 }

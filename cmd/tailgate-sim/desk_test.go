@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/jezek/xgb"
+	"github.com/jezek/xgb/randr"
 	"github.com/jezek/xgb/xproto"
 
 	"tailgate/data"
@@ -98,6 +99,25 @@ func (d *desk) write(name, text string) {
 	if err := os.WriteFile(filepath.Join(d.dir, name), []byte(text), 0o600); err != nil {
 		d.t.Fatal(err)
 	}
+}
+
+// setRefreshRate gives the display a mode that reports this rate. Its frames come no more evenly for that.
+func (d *desk) setRefreshRate(hz uint32) {
+	x := must(xgb.NewConnDisplay(d.display))
+	d.t.Cleanup(x.Close)
+	check := func(err error) {
+		if err != nil {
+			d.t.Fatal(err)
+		}
+	}
+	check(randr.Init(x))
+	root := xproto.Setup(x).DefaultScreen(x).Root
+	screen := must(randr.GetScreenResources(x, root).Reply())
+	const name, columns, rows = "fast", 1400, 750
+	timing := randr.ModeInfo{Width: 1280, Height: 720, Htotal: columns, Vtotal: rows, DotClock: hz * columns * rows, NameLen: uint16(len(name))}
+	mode := must(randr.CreateMode(x, root, timing, name).Reply()).Mode
+	check(randr.AddOutputModeChecked(x, screen.Outputs[0], mode).Check())
+	must(randr.SetCrtcConfig(x, screen.Crtcs[0], xproto.TimeCurrentTime, screen.ConfigTimestamp, 0, 0, mode, randr.RotationRotate0, screen.Outputs[:1]).Reply())
 }
 
 // program is tailgate with its window open.

@@ -34,6 +34,8 @@ func execute(args []string) int {
 	// One Ctrl-C arrives twice, from the terminal and from tailgate, so a second signal must not cut the saving short.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
+	// Nor must a session die because whatever read its messages has gone.
+	signal.Ignore(syscall.SIGPIPE)
 	err := modes[args[0]](untilOrphaned(ctx), args[1:])
 	switch {
 	case err == nil:

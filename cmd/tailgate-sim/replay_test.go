@@ -7,6 +7,7 @@ import (
 	"image/png"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 )
 
@@ -29,6 +30,12 @@ func TestAReplaySavesFramesAndEndsOnEscape(t *testing.T) {
 			t.Errorf("%s changes nothing", what)
 		}
 	}
+	desktop := d.env
+	d.env = append(slices.Clone(desktop), "DISPLAY=")
+	if !bytes.Equal(plain, frame()) {
+		t.Error("the picture differs without a display")
+	}
+	d.env = desktop
 	p := d.open("replay", "p", "--size", "320x180", "--ghost", "p")
 	p.until("the end", func() bool { p.key("space", "Right", "period", "Up", "v", "Escape"); return p.over() })
 	p.exits(0)

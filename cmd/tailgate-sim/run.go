@@ -114,6 +114,7 @@ type sessionGame struct {
 	wheel    *wheel.Wheel // nil unless it drives
 	presses  input.Presses
 	cursor   ebiten.CursorModeType
+	desktop  desktop
 
 	ended      <-chan struct{}
 	interrupts chan os.Signal
@@ -140,6 +141,7 @@ var (
 func held(keys ...ebiten.Key) bool { return slices.ContainsFunc(keys, ebiten.IsKeyPressed) }
 
 func (g *sessionGame) Update() error {
+	g.desktop.watch()
 	in := g.readInput()
 	g.session.Update(time.Now(), in)
 	if g.wheel != nil {
@@ -161,8 +163,8 @@ func (g *sessionGame) readInput() experiment.Input {
 			Left: held(leftKeys...), Right: held(rightKeys...),
 			Throttle: held(ebiten.KeyArrowUp, ebiten.KeyW), Brake: held(ebiten.KeyArrowDown, ebiten.KeyS),
 		},
-		Unfocused: !ebiten.IsFocused(),
-		Quit:      ebiten.IsWindowBeingClosed(),
+		Unfocused: g.desktop.unfocused.Load(), RefreshPeriod: time.Duration(g.desktop.refreshPeriod.Load()),
+		Quit: ebiten.IsWindowBeingClosed(),
 	}
 	for _, menu := range menuKeys {
 		if slices.ContainsFunc(menu.keys, inpututil.IsKeyJustPressed) {

@@ -156,3 +156,14 @@ func TestARigThatIsNotThereIsRefusedAtOnce(t *testing.T) {
 	d.env = append(d.env, "DISPLAY="+d.display+".9")
 	refused("no display", "run", "p")
 }
+
+func TestFramesAreJudgedByTheMonitorsOwnRate(t *testing.T) {
+	d := newDesk(t)
+	d.setRefreshRate(144)
+	d.write("brief.toml", "countdown_s = 0\nphases = [{role = 'test', duration_s = 1.5}]")
+	p := d.open("run", "p", "--protocol", "brief.toml", "--size", "320x180", "--driver", "keyboard")
+	p.until("the end", func() bool { p.key("Return"); return p.over() })
+	if got := 1 / d.recording().Attempts[0].Timing.RefreshPeriodS; math.Abs(got-144) > 0.001 {
+		t.Errorf("the stored rate is %g Hz", got)
+	}
+}

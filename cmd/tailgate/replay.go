@@ -46,11 +46,11 @@ Comma and full stop step one frame. Up and Down change the speed. V changes the 
 			case replay.PNG != "" && !strings.EqualFold(filepath.Ext(replay.PNG), ".png"):
 				return usageError{fmt.Errorf("a frame is saved as PNG; end the name %q in .png", replay.PNG)}
 			}
-			err := askWindow(cmd.Context(), a, "replay", replay)
-			if errors.Is(err, errNoDisplay) && replay.PNG != "" {
-				err = fmt.Errorf("%w, or put xvfb-run before the command", err)
+			find := findWindow
+			if replay.PNG != "" {
+				find = findHiddenWindow
 			}
-			return err
+			return askWindow(cmd.Context(), a, find, "replay", replay)
 		},
 	}
 	flags := cmd.Flags()

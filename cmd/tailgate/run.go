@@ -79,7 +79,7 @@ func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
 func (a *app) runSession(ctx context.Context, run launch.Run, realtime bool) (err error) {
 	run.DB, run.Version, run.Say = a.dbPath, version.String(), a.warnf
 	if !run.Headless {
-		if err = askWindow(ctx, a, "run", run); errors.Is(err, errNoDisplay) {
+		if err = askWindow(ctx, a, findWindow, "run", run); errors.Is(err, errNoDisplay) {
 			err = fmt.Errorf("%w, or let a simulated driver drive with --headless", err)
 		}
 		return err

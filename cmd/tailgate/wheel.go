@@ -36,13 +36,13 @@ unless a session could be driven.`,
 			task := "show"
 			switch {
 			case calibrate:
-				return a.openWindow(cmd.Context(), "wheel", "calibrate")
+				return a.openWindow(cmd.Context(), findWindow, "wheel", "calibrate")
 			case asJSON:
 				task = "json"
 			case check:
 				task = "check"
 			}
-			err := a.openWindow(cmd.Context(), "wheel", task)
+			err := a.openWindow(cmd.Context(), findWindow, "wheel", task)
 			if !errors.Is(err, errNoDisplay) || runtime.GOOS != "linux" {
 				return err
 			}

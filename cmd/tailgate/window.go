@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"tailgate/cmd/internal/version"
@@ -19,32 +20,56 @@ const windowProgram = "tailgate-sim"
 
 var errNoDisplay = errors.New("there is no display to open a window on")
 
-// findWindow returns the window program's path, once it has shown that it can open the display.
-func findWindow(ctx context.Context) (string, error) {
-	display := os.Getenv("DISPLAY")
-	if display == "" && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
-		return "", fmt.Errorf("%w (DISPLAY is not set); use a desktop session", errNoDisplay)
+// commandLine is a program and its first arguments.
+type commandLine []string
+
+func (c commandLine) command(ctx context.Context, args ...string) *exec.Cmd {
+	return exec.CommandContext(ctx, c[0], slices.Concat(c[1:], args)...)
+}
+
+// findWindow returns how to start the window program, once it has shown that it can open the display.
+func findWindow(ctx context.Context) (commandLine, error) {
+	if os.Getenv("DISPLAY") == "" && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
+		return nil, fmt.Errorf("%w (DISPLAY is not set); use a desktop session", errNoDisplay)
 	}
+	return probeWindow(ctx, nil)
+}
+
+// findHiddenWindow is findWindow for a mode that shows nothing, and so can do with a virtual display.
+func findHiddenWindow(ctx context.Context) (commandLine, error) {
+	window, err := findWindow(ctx)
+	if !errors.Is(err, errNoDisplay) {
+		return window, err
+	}
+	xvfb, absent := exec.LookPath("xvfb-run")
+	if absent != nil {
+		return nil, fmt.Errorf("%w, or install xvfb-run (on Debian: xvfb xauth libgl1-mesa-dri)", err)
+	}
+	return probeWindow(ctx, commandLine{xvfb, "-a", "-s", "-screen 0 64x64x24"})
+}
+
+func probeWindow(ctx context.Context, wrapper commandLine) (commandLine, error) {
 	path, err := lookUpWindowProgram()
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	var complaint strings.Builder
-	probe := exec.CommandContext(ctx, path, "probe")
+	window := slices.Concat(wrapper, commandLine{path})
+	probe := window.command(ctx, "probe")
 	probe.Stderr = &complaint
 	built, err := probe.Output()
 	cause, _, _ := strings.Cut(complaint.String(), "\n")
 	switch {
 	case ctx.Err() != nil:
-		return "", ctx.Err()
-	case err != nil && strings.Contains(cause, "glfw"):
-		return "", fmt.Errorf("%w (DISPLAY is %q, which does not answer); use a desktop session", errNoDisplay, display)
+		return nil, ctx.Err()
+	case err != nil && wrapper == nil && strings.Contains(complaint.String(), "glfw"):
+		return nil, fmt.Errorf("%w (DISPLAY is %q, which does not answer); use a desktop session", errNoDisplay, os.Getenv("DISPLAY"))
 	case err != nil:
-		return "", fmt.Errorf("%s does not start (%w): %s", path, err, cause)
+		return nil, fmt.Errorf("%s does not start (%w): %s", path, err, cause)
 	case string(built) != version.String():
-		return "", fmt.Errorf("%s is version %.40s and tailgate is %s; build or install the two together", path, built, version.String())
+		return nil, fmt.Errorf("%s is version %.40s and tailgate is %s; build or install the two together", path, built, version.String())
 	}
-	return path, nil
+	return window, nil
 }
 
 // lookUpWindowProgram looks in tailgate's own folder and then on the PATH.
@@ -61,24 +86,27 @@ func lookUpWindowProgram() (string, error) {
 	return path, nil
 }
 
+// windowFinder is [findWindow] or [findHiddenWindow].
+type windowFinder func(context.Context) (commandLine, error)
+
 // askWindow is openWindow for a mode that takes a request of package launch.
-func askWindow[Request any](ctx context.Context, a *app, mode string, request Request) error {
+func askWindow[Request any](ctx context.Context, a *app, find windowFinder, mode string, request Request) error {
 	encoded, err := json.Marshal(request)
 	if err != nil {
 		return err
 	}
 	asking := *a
 	asking.stdin = bytes.NewReader(encoded)
-	return asking.openWindow(ctx, mode)
+	return asking.openWindow(ctx, find, mode)
 }
 
 // openWindow runs a mode of the window program to its end. That program reports its own failures.
-func (a *app) openWindow(ctx context.Context, mode string, args ...string) error {
-	path, err := findWindow(ctx)
+func (a *app) openWindow(ctx context.Context, find windowFinder, mode string, args ...string) error {
+	program, err := find(ctx)
 	if err != nil {
 		return err
 	}
-	window := exec.CommandContext(ctx, path, append([]string{mode}, args...)...)
+	window := program.command(ctx, append([]string{mode}, args...)...)
 	window.Stdin, window.Stdout, window.Stderr = a.stdin, a.stdout, a.stderr
 	// Asked, never killed: it may have a recording to save.
 	window.Cancel = func() error { return window.Process.Signal(os.Interrupt) }

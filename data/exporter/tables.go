@@ -44,7 +44,10 @@ type (
 	}
 )
 
-const participantDescription = "The participant's ID"
+const (
+	participantDescription = "The participant's ID"
+	inputAgeDescription    = "How old the wheel's reading was; empty without a wheel"
+)
 
 // keyedTable starts a table with the columns that name an attempt.
 func keyedTable[Row keyed](file string, columns ...tidy.Column[Row]) tidy.Table[Row] {
@@ -90,7 +93,7 @@ var ticksTable = keyedTable(layout.Ticks, standing(
 	tidy.Number("throttle", "0 to 1", "The throttle during the tick; derived where clock_s is empty", func(r tickRow) float64 { return r.Controls.Throttle }),
 	tidy.Number("brake", "0 to 1", "The brake during the tick; derived where clock_s is empty", func(r tickRow) float64 { return r.Controls.Brake }),
 	tidy.Number("clock_s", "s", "The monotonic clock, which runs on through pauses; empty for imported positions", func(r tickRow) float64 { return r.ClockS }).When(measured),
-	tidy.Number("input_age_s", "s", "How old the device's reading was", func(r tickRow) float64 { return r.InputAgeS }).When(measured),
+	tidy.Number("input_age_s", "s", inputAgeDescription, func(r tickRow) float64 { return r.InputAgeS }).When(func(r tickRow) bool { return r.InputAgeS > 0 }),
 	tidy.Integer("raw_wheel", "The wheel's axis before calibration; empty without a wheel", func(r tickRow) int { return r.Raw.Wheel }).When(hasRaw),
 	tidy.Integer("raw_throttle", "The throttle's axis before calibration", func(r tickRow) int { return r.Raw.Throttle }).When(hasRaw),
 	tidy.Integer("raw_brake", "The brake's axis before calibration", func(r tickRow) int { return r.Raw.Brake }).When(hasRaw),
@@ -99,7 +102,7 @@ var ticksTable = keyedTable(layout.Ticks, standing(
 var framesTable = keyedTable(layout.Frames,
 	tidy.Integer("tick", "The tick shown", func(r frameRow) int { return r.Tick }),
 	tidy.Number("interval_s", "s", "Time since the picture before", func(r frameRow) float64 { return r.IntervalS }),
-	tidy.Number("input_age_s", "s", "How old the device's reading was", func(r frameRow) float64 { return r.InputAgeS }),
+	tidy.Number("input_age_s", "s", inputAgeDescription, func(r frameRow) float64 { return r.InputAgeS }).When(func(r frameRow) bool { return r.InputAgeS > 0 }),
 )
 
 func isAnswer(r eventRow) bool { return r.Kind == data.EventAnswer }
@@ -107,7 +110,7 @@ func isAnswer(r eventRow) bool { return r.Kind == data.EventAnswer }
 var (
 	questionColumn     = tidy.Text("question", "The name of the question answered", func(r eventRow) string { return r.Question })
 	questionTextColumn = tidy.Text("question_text", "The question as it was shown", func(r eventRow) string { return r.QuestionText })
-	valueColumn        = tidy.Number("value", "", "The answer's place on its scale", func(r eventRow) float64 { return r.Value }).When(isAnswer)
+	valueColumn        = tidy.Number("value", "", "The choice itself if all choices are numbers, and otherwise its place from 1", func(r eventRow) float64 { return r.Value }).When(isAnswer)
 )
 
 var eventsTable = keyedTable(layout.Events,
@@ -115,7 +118,7 @@ var eventsTable = keyedTable(layout.Events,
 		func(r eventRow) string { return string(r.Kind) }),
 	tidy.Integer("tick", "The tick at which it happened", func(r eventRow) int { return r.Tick }),
 	tidy.Number("time", "s", "The same in simulated time", func(r eventRow) float64 { return sim.State{Tick: r.Tick}.TimeS() }),
-	tidy.Number("clock_s", "s", "The monotonic clock", func(r eventRow) float64 { return r.ClockS }),
+	tidy.Number("clock_s", "s", "The monotonic clock; for imported positions, the same as time", func(r eventRow) float64 { return r.ClockS }),
 	tidy.Text("detail", "The maneuver's name, the cause, or the answer as it was shown", func(r eventRow) string { return r.Detail }),
 	questionColumn, questionTextColumn, valueColumn,
 )
@@ -124,7 +127,7 @@ var answersTable = keyedTable(layout.Answers, questionColumn, questionTextColumn
 	tidy.Text("answer", "The answer as it was shown", func(r eventRow) string { return r.Detail }),
 )
 
-func shown(d drive) bool { return d.attempt.Timing.Frames > 0 }
+func hasRefresh(d drive) bool { return d.attempt.Timing.RefreshPeriodS > 0 }
 
 var attemptsTable = keyedTable(layout.Attempts, standing(
 	tidy.Integer("ticks", "How many ticks were recorded", func(d drive) int { return d.attempt.Ticks }),
@@ -137,7 +140,7 @@ var attemptsTable = keyedTable(layout.Attempts, standing(
 	tidy.Text("calibration", "Its calibration, as JSON", func(d drive) string { return d.attempt.Calibration }),
 	tidy.Text("version", "The program that recorded it", func(d drive) string { return d.attempt.Version }),
 	tidy.Text("started_at", "When it began or was first imported, in UTC", func(d drive) string { return date(d.attempt.StartedAt) }),
-	tidy.Number("refresh_period_s", "s", "The display's refresh period; empty without a window", func(d drive) float64 { return d.attempt.Timing.RefreshPeriodS }).When(shown),
+	tidy.Number("refresh_period_s", "s", "The display's refresh period; empty without a window, or if the display reports none", func(d drive) float64 { return d.attempt.Timing.RefreshPeriodS }).When(hasRefresh),
 	tidy.Integer("frames", "Pictures shown", func(d drive) int { return d.attempt.Timing.Frames }),
 	tidy.Integer("dropped_frames", "Pictures that came late", func(d drive) int { return d.attempt.Timing.DroppedFrames }),
 	tidy.Bool("poor_timing", "Whether timing was flagged as poor", func(d drive) bool { return d.attempt.Timing.Poor }),

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode"
 
 	"tailgate/data"
 	"tailgate/data/importer/internal/sheet"
@@ -208,4 +209,31 @@ func newTickSheet(text io.Reader) (*tickSheet, error) {
 		t.exported = t.exported && t.inputs[i] != sheet.Absent
 	}
 	return t, err
+}
+
+// Next passes over a row of units, once they prove to be the right ones.
+func (t *tickSheet) Next() bool {
+	for t.Sheet.Next() {
+		if !t.holdsUnits() {
+			return true
+		}
+		for i, c := range t.quantities {
+			if unit := t.Text(c); !t.Empty(c) && unit != "-" && !sheet.IsUnit(unit, quantities[i].units) {
+				t.Fail(t.Errorf(c, "the unit is %.40q but must be %s; convert the column", unit, quantities[i].units[0]))
+				return false
+			}
+		}
+	}
+	return false
+}
+
+// holdsUnits reports whether the columns that are needed have no number in this row, and some unit.
+func (t *tickSheet) holdsUnits() (some bool) {
+	for i, c := range t.quantities[:followerHeading] {
+		if strings.ContainsFunc(t.Text(c), unicode.IsDigit) {
+			return false
+		}
+		some = some || sheet.IsUnit(t.Text(c), quantities[i].units)
+	}
+	return some
 }

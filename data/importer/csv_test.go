@@ -107,6 +107,7 @@ func TestEveryWayOfSavingGivesTheSameRecordings(t *testing.T) {
 		"other columns":       withColumn(withColumn(withColumn(withColumn(withColumn(clean, "", "1"), "brake", "yes"), "condition", "dry"), "source", "other"), "leader_vy", "NA"),
 		"accents typed apart": withCell(clean, 5, 0, "Zoe\u0308 07"),
 		"a row twice":         header + train + testRows[0] + "\n" + test,
+		"rows of units":       header + ",,s,m,m,m/s,m,m,m/s,\n" + train + header + "-,-,[s],[m],[m],[M/S],(m),-,,-\n" + test,
 		"a countdown":         header + "Zoë 07,train,-0.1,,,,,,,\n" + train + test,
 		"phases interleaved": header + eachRow(train, func(line int, cells []string) []string {
 			cells[9] += "\n" + testRows[line-1]
@@ -149,6 +150,7 @@ func TestFaultsNameTheirPlaceAndGiveNothing(t *testing.T) {
 		"line 1: there is no column leader_y":                 withCell(clean, 1, 7, "lane"),
 		"line 1: columns 1 and 4 are both":                    withColumn(clean, "Time", "0"),
 		"line 1: the column \"leader_speed (km/h)\" must be":  withCell(clean, 1, 8, "leader_speed (km/h)"),
+		"line 2, column leader_speed: the unit is \"km/h\"":   header + ",,s,m,m,m/s,m,m,km/h,\n" + clean[len(header):],
 		"needs its own attempt":                               clean + clean[len(header):],
 		"line 2: train has too few rows":                      header + strings.Split(clean, "\n")[2],
 		"line 3, column time: time stands still":              withCell(clean, 3, 2, "1e-320"),

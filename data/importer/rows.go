@@ -197,11 +197,11 @@ func (r *recordingRows) state(rows *tickSheet) (sim.State, error) {
 }
 
 func readInputs(rows *tickSheet, t *data.Tick) error {
-	const clock, raw = 3, 5 // places in inputColumns
+	const clock, age, raw = 3, 4, 5 // places in inputColumns
 	t.Derived, t.Raw.Present = rows.Empty(rows.inputs[clock]), !rows.Empty(rows.inputs[raw])
 	var err error
 	for i, into := range [raw]*float64{&t.Controls.WheelRad, &t.Controls.Throttle, &t.Controls.Brake, &t.ClockS, &t.InputAgeS} {
-		if err == nil && (i < clock || !t.Derived) {
+		if err == nil && (i < clock || !t.Derived) && (i != age || !rows.Empty(rows.inputs[i])) {
 			*into, err = rows.Number(rows.inputs[i])
 		}
 	}

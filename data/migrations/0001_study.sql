@@ -47,7 +47,7 @@ CREATE TABLE attempts (
     calibration        TEXT NOT NULL, -- JSON, or ''
     version            TEXT NOT NULL,
     started_at         TEXT NOT NULL,
-    refresh_period_s   REAL NOT NULL,
+    refresh_period_s   REAL NOT NULL, -- 0 without a window, or if the display reports none
     frames             INTEGER NOT NULL,
     dropped_frames     INTEGER NOT NULL,
     poor_timing        INTEGER NOT NULL,
@@ -86,8 +86,8 @@ CREATE TABLE ticks (
     wheel            REAL NOT NULL,
     throttle         REAL NOT NULL,
     brake            REAL NOT NULL,
-    clock_s          REAL, -- NULL, like input_age_s, when the tick was derived from imported positions
-    input_age_s      REAL,
+    clock_s          REAL, -- NULL when the tick was derived from imported positions
+    input_age_s      REAL, -- NULL without a wheel
     raw_wheel        INTEGER, -- NULL without a wheel
     raw_throttle     INTEGER,
     raw_brake        INTEGER,
@@ -99,7 +99,7 @@ CREATE TABLE frames (
     frame       INTEGER NOT NULL,
     tick        INTEGER NOT NULL,
     interval_s  REAL NOT NULL,
-    input_age_s REAL NOT NULL,
+    input_age_s REAL, -- NULL without a wheel
     PRIMARY KEY (attempt_id, frame)
 ) WITHOUT ROWID;
 

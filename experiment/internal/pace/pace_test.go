@@ -44,6 +44,7 @@ func TestDroppedFramesAndPoorTiming(t *testing.T) {
 	const ms = time.Millisecond
 	for name, c := range map[string]struct {
 		usual, odd, inputAge time.Duration
+		refresh              time.Duration
 		odds, dropped        int
 		poor                 bool
 	}{
@@ -53,6 +54,8 @@ func TestDroppedFramesAndPoorTiming(t *testing.T) {
 		"many dropped":          {usual: time.Second / 60, odd: 33 * ms, odds: 100, dropped: 100, poor: true},
 		"dropped at 144 Hz":     {usual: time.Second / 144, odd: 14 * ms, odds: 100, dropped: 100},
 		"a slow renderer":       {usual: 50 * ms, dropped: 1000, poor: true},
+		"half of 144 Hz":        {usual: time.Second / 72, refresh: time.Second / 144, dropped: 1000},
+		"a 30 Hz display":       {usual: time.Second / 30, refresh: time.Second / 30, poor: true},
 		"one freeze":            {usual: time.Second / 75, odd: 300 * ms, odds: 1, dropped: 1, poor: true},
 		"a wheel that lags far": {usual: time.Second / 60, inputAge: 40 * ms, poor: true},
 	} {
@@ -64,7 +67,7 @@ func TestDroppedFramesAndPoorTiming(t *testing.T) {
 				meter.Add(c.usual, c.inputAge)
 			}
 		}
-		if got := meter.Timing(); got.Frames != 1000 || got.DroppedFrames != c.dropped || got.Poor != c.poor {
+		if got := meter.Timing(c.refresh); got.RefreshPeriodS != c.refresh.Seconds() || got.Frames != 1000 || got.DroppedFrames != c.dropped || got.Poor != c.poor {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}

@@ -1,6 +1,7 @@
 package pace
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -33,15 +34,15 @@ func (m *Meter) Add(interval, inputAge time.Duration) {
 	}
 }
 
-// Timing sums the frames up. Ebiten does not say how fast the display refreshes, so the period is taken to be
-// the median interval, but no longer than a tick: a renderer that is steadily slow drops every frame.
-func (m *Meter) Timing() data.Timing {
+// Timing sums the frames up, given the display's refresh period. Where that is 0, for unknown, frames are judged by
+// their median interval, but by no longer than a tick: a renderer that is steadily slow drops every frame.
+func (m *Meter) Timing(refresh time.Duration) data.Timing {
 	frames := len(m.intervals)
 	if frames == 0 {
 		return data.Timing{}
 	}
 	slices.Sort(m.intervals)
-	period := min(m.intervals[frames/2], slowestRefresh)
+	period := cmp.Or(refresh, min(m.intervals[frames/2], slowestRefresh))
 	longerThan := func(period time.Duration) int {
 		within, _ := slices.BinarySearch(m.intervals, time.Duration(droppedAfter*float64(period))+1)
 		return frames - within
@@ -49,9 +50,14 @@ func (m *Meter) Timing() data.Timing {
 	// A frame dropped at 144 Hz is still sooner than any at 60 Hz, so it does not make the timing poor.
 	late := longerThan(slowestRefresh)
 	return data.Timing{
-		RefreshPeriodS: period.Seconds(),
+		RefreshPeriodS: refresh.Seconds(),
 		Frames:         frames,
 		DroppedFrames:  longerThan(period),
 		Poor:           float64(max(late, m.oldInputs)) > poorShare*float64(frames) || m.intervals[frames-1] > frozen,
 	}
+}
+
+// TooSlow reports whether a display's refresh period alone makes the timing poor.
+func TooSlow(refresh time.Duration) bool {
+	return float64(refresh) > droppedAfter*float64(slowestRefresh)
 }

@@ -124,11 +124,19 @@ func (s *Sheet) CheckColumn(c Column, units ...string) error {
 		return fmt.Errorf("line %d: columns %d and %d are both %q; keep one", s.skipped, c+1, int(c)+again+2, s.header[c])
 	}
 	unit := unitSuffix.FindStringSubmatch(s.header[c])
-	if unit != nil && len(units) > 0 && !slices.Contains(units, strings.ToLower(strings.TrimSpace(unit[1]))) {
+	if unit != nil && len(units) > 0 && !IsUnit(unit[1], units) {
 		return fmt.Errorf("line %d: the column %q must be in %s; convert it", s.skipped, s.header[c], units[0])
 	}
 	return nil
 }
+
+// IsUnit reports whether text is one of the spellings of a unit, in any letter case, with or without brackets.
+func IsUnit(text string, spellings []string) bool {
+	return slices.Contains(spellings, strings.ToLower(strings.Trim(text, " ()[]")))
+}
+
+// Fail ends the reading with an error.
+func (s *Sheet) Fail(err error) { s.err = err }
 
 // Next moves to the next row that holds data. After false, see [Sheet.Err].
 func (s *Sheet) Next() bool {
