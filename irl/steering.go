@@ -2,6 +2,7 @@ package irl
 
 import (
 	"math"
+	"slices"
 
 	"tailgate/irl/internal/boxmin"
 	"tailgate/sim"
@@ -91,6 +92,10 @@ func fitSteering(task sim.Task, c cut, train []sim.Trace) Steering {
 	for shift := 3; shift <= 6 && len(segments) < enoughSegments; shift += 3 {
 		segments = append(segments, c.across(train, shift)...)
 	}
+	// A forecast cannot know of a swap that begins within it, so such a segment says nothing about the law.
+	segments = slices.DeleteFunc(segments, func(s segment) bool {
+		return s.StepsDone+c.steps > task.ManeuverSteps && task.Maneuvers[s.next].SwapsLane
+	})
 	forecasts := make([]lateralForecast, len(segments))
 	for i, s := range segments {
 		forecasts[i] = lateralForecast{start: lateralOf(s.Follower), leader: expectedLeader(&task, s.Situation, c.steps)}

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"tailgate/irl/core"
 	"tailgate/irl/internal/attitude"
 	"tailgate/sim"
@@ -96,14 +98,17 @@ func TestValidateMoreDataNearsTheTruth(t *testing.T) {
 	m := builtIn(t, SimCautious)
 	truth, before := m.agent().Envelope.Tightened(), math.Inf(1)
 	for _, blocks := range []int{1, 4, 16} {
-		distance := 0.0
+		distance, worstCaseDistance := 0.0, 0.0
 		for seed := range sets {
-			fitted := must(sessionProblem(t, m, seed, blocks).Fit())(t).Envelope.Envelope
+			p := sessionProblem(t, m, seed, blocks)
+			agent := must(p.Fit())(t).Envelope.Agent
+			fitted, features := agent.Envelope, len(agent.Weights)
+			worstCaseDistance += floats.Distance(must(p.Quantities(agent))(t)[features:], must(p.Quantities(m.agent()))(t)[features:], 1) / float64(len(truth.Lower)*sets)
 			for i := range truth.Lower {
 				distance += (math.Abs(fitted.Lower[i]-truth.Lower[i]) + math.Abs(fitted.Upper[i]-truth.Upper[i])) / float64(2*len(truth.Lower)*sets)
 			}
 		}
-		fmt.Printf("mean error of sim:cautious's bounds after %.1f minutes: %.3f\n", 1.5*float64(blocks), distance)
+		fmt.Printf("sim:cautious after %.1f minutes: mean error %.3f in the bounds, %.3f in the worst-case probabilities\n", 1.5*float64(blocks), distance, worstCaseDistance)
 		if distance >= before {
 			t.Error("the error did not fall")
 		}

@@ -1,0 +1,151 @@
+package irl
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"tailgate/sim"
+)
+
+func fittedTo(t *testing.T, name, driver string) (Model, sim.Trace) {
+	t.Helper()
+	train := driveDrawn(t, builtIn(t, driver), 1, 60)
+	return must(Fit(name, []sim.Trace{train}, Options{}))(t), train
+}
+
+func TestGhostsStayOnTheRoadAndBehindTheLeaderForTenMinutes(t *testing.T) {
+	for _, driver := range SimulatedDriverNames() {
+		m, train := fittedTo(t, RS, driver)
+		unseen := sim.NewCourse(train.Task, train.Task.DrawScript(77, 400))
+		if f := DescribeFollowing(unseen.Run(must(NewGhost(m, train.Task))(t)).States); f.MinXRelM < sim.ContactXRelM || f.MaxAbsYM > sim.RoadEdgeM {
+			t.Errorf("the ghost of %s: %+v", driver, f)
+		}
+	}
+}
+
+func TestSimulatedDriversFollowAtHumanGaps(t *testing.T) {
+	gaps := map[string]float64{}
+	for _, driver := range SimulatedDriverNames() {
+		f := DescribeFollowing(driveDrawn(t, builtIn(t, driver), 5, 200).AfterWarmUp())
+		if gaps[driver] = f.MeanXRelM; f.MeanXRelM < 10 || f.MeanXRelM > 40 || f.Collisions > 0 || f.MaxAbsYM > sim.RoadEdgeM {
+			t.Errorf("%s: %+v", driver, f)
+		}
+	}
+	if gaps[SimClose] >= gaps[SimNeutral] || gaps[SimNeutral] >= gaps[SimCautious] {
+		t.Errorf("the gaps are out of order: %v", gaps)
+	}
+}
+
+func TestGhostsRecoverFromABadStart(t *testing.T) {
+	m, train := fittedTo(t, RS, SimClose)
+	for name, spoil := range map[string]func(*sim.Follower){
+		"far behind":   func(f *sim.Follower) { f.XM -= 300 },
+		"standing":     func(f *sim.Follower) { f.SpeedMps = 0 },
+		"ahead":        func(f *sim.Follower) { f.XM += 80 },
+		"off the road": func(f *sim.Follower) { f.YM, f.HeadingRad = -25, -0.3 },
+		"swerving":     func(f *sim.Follower) { f.SteerRad, f.HeadingRad = 0.05, 0.5 },
+	} {
+		recorded := slices.Clone(train.States)
+		spoil(&recorded[0].Follower)
+		driven := sim.Follow(train.Task.Vehicle, recorded, must(NewGhost(m, train.Task))(t))
+		f := DescribeFollowing(driven[len(driven)*2/3:])
+		if f.MinXRelM < sim.ContactXRelM || f.MeanXRelM > 40 || f.MaxAbsYM > sim.RoadEdgeM || name != "ahead" && sim.Collisions(driven) > 0 {
+			t.Errorf("%s: %+v, %d collisions", name, f, sim.Collisions(driven))
+		}
+	}
+}
+
+// steeringOnly holds its speed.
+type steeringOnly struct {
+	Steering
+	vehicle sim.Vehicle
+}
+
+func (d *steeringOnly) Drive(s sim.State) sim.Controls {
+	return d.vehicle.ControlsFor(0, d.nextSteerRad(s))
+}
+
+func TestNoSteeringLawThatCanBeFittedLeavesTheShoulder(t *testing.T) {
+	task := sim.StudyTask()
+	course := sim.NewCourse(task, must(task.ParseScript("ssssssss scscscsc sccsccscc cccccccc"))(t))
+	for corner := range 1 << len(typicalSteering.vector()) {
+		x := leastSteering.vector()
+		for i, most := range mostSteering.vector() {
+			if corner>>i&1 == 1 {
+				x[i] = most
+			}
+		}
+		if f := DescribeFollowing(course.Run(&steeringOnly{steeringFrom(x), task.Vehicle}).States); f.MaxAbsYM > 3.5 {
+			t.Errorf("%+v reaches %.2f m", steeringFrom(x), f.MaxAbsYM)
+		}
+	}
+}
+
+func TestAlteringLaterDataChangesNoEarlierPrediction(t *testing.T) {
+	const from = 20*90 + 8*sim.TicksPerStep // where a segment starts
+	for _, name := range []string{RS, PaperRS, ReactRS} {
+		m, trace := fittedTo(t, name, SimCautious)
+		altered := sim.Trace{Task: trace.Task, States: slices.Clone(trace.States)}
+		for i := from + 1; i < len(altered.States); i++ {
+			s := &altered.States[i]
+			s.Follower.SpeedMps, s.Follower.YM, s.Leader.XM, s.Leader.YM, s.Maneuver = 9, 2, s.Leader.XM-5, 0, (s.Maneuver+1)%4
+		}
+		outlooks := func(trace sim.Trace) (all []Outlook) {
+			predictor := must(NewPredictor(m))(t)
+			for _, s := range (cut{15, 8}).segments(trace)[:15] {
+				predictor.solve(s.Situation)
+				all = append(all, predictor.outlook(s.Situation))
+			}
+			return all
+		}
+		drive := func(trace sim.Trace) []sim.State {
+			return sim.Follow(trace.Task.Vehicle, trace.States, must(NewGhost(m, trace.Task))(t))
+		}
+		a, b := drive(trace), drive(altered)
+		if !reflect.DeepEqual(outlooks(trace), outlooks(altered)) || !slices.Equal(a[:from+1], b[:from+1]) || a[from+200].Follower == b[from+200].Follower {
+			t.Errorf("%s must depend on the past and not on the future", name)
+		}
+	}
+}
+
+func TestGhostsDoNotKnowAManeuverBeforeTheReactTime(t *testing.T) {
+	m, trace := fittedTo(t, RS, SimCautious)
+	mislabelled := slices.Clone(trace.States)
+	for i := range mislabelled {
+		if i%90 < m.ReactSteps*sim.TicksPerStep {
+			mislabelled[i].Maneuver = (mislabelled[i].Maneuver + 1) % 4
+		}
+	}
+	a := sim.Follow(trace.Task.Vehicle, trace.States, must(NewGhost(m, trace.Task))(t))
+	b := sim.Follow(trace.Task.Vehicle, mislabelled, must(NewGhost(m, trace.Task))(t))
+	if !slices.EqualFunc(a, b, func(a, b sim.State) bool { return a.Follower == b.Follower }) {
+		t.Error("the ghost used a maneuver's name too early")
+	}
+}
+
+func TestOutlookNamesTheManeuverGuardedAgainst(t *testing.T) {
+	for _, c := range []struct {
+		driver          string
+		xRelM, speedMps float64
+		want            string
+	}{{SimCautious, 15, 42, "brake"}, {SimCautious, 70, 35, "accelerate"}, {SimNeutral, 15, 42, ""}} {
+		now := sim.State{Tick: 48, Follower: sim.Follower{SpeedMps: c.speedMps}, Leader: sim.Leader{XM: c.xRelM, VxMps: 35}}
+		outlook := must(NewPredictor(builtIn(t, c.driver)))(t).Outlook(now, now)
+		total := 0.0
+		for _, path := range outlook.Paths {
+			total += path.Probability
+		}
+		if outlook.Guarding != c.want || math.Abs(total-1) > 1e-12 || len(outlook.Mean) != 16 {
+			t.Errorf("%+v: guarding %q, with probabilities adding up to %v", c, outlook.Guarding, total)
+		}
+	}
+}
+
+func TestAGhostIsRefusedInATaskWithOtherManeuvers(t *testing.T) {
+	if _, err := NewGhost(builtIn(t, SimNeutral), otherTask()); err == nil || !strings.Contains(err.Error(), "surge") {
+		t.Errorf("got %v", err)
+	}
+}
