@@ -14,8 +14,8 @@ import (
 	"github.com/mattn/go-sqlite3"
 )
 
-// MaxNoteBytes limits a note or the reason for an exclusion.
-const MaxNoteBytes = 32_000
+// maxNoteBytes limits a note or the reason for an exclusion.
+const maxNoteBytes = 32_000
 
 // AddNote attaches a remark to a participant.
 func (s *Store) AddNote(ctx context.Context, participant, text string) error {
@@ -195,8 +195,8 @@ func cleanRemark(what, text string) (string, error) {
 	switch {
 	case text == "":
 		return "", errors.New("the " + what + " is empty; give some text")
-	case len(text) > MaxNoteBytes:
-		return "", fmt.Errorf("the %s is over the limit of %d bytes; shorten it", what, MaxNoteBytes)
+	case len(text) > maxNoteBytes:
+		return "", fmt.Errorf("the %s is over the limit of %d bytes; shorten it", what, maxNoteBytes)
 	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
 		return "", errors.New("the " + what + " is not UTF-8 text; set the terminal to UTF-8")
 	}

@@ -14,8 +14,8 @@ import (
 
 const maxIDLength = 64
 
-// ErrUnknownID means that no participant has the ID that was asked for.
-var ErrUnknownID = errors.New("there is no participant")
+// errUnknownID means that no participant has the ID that was asked for.
+var errUnknownID = errors.New("there is no participant")
 
 // ParseID checks a participant's ID and returns its stored form: trimmed, with accents composed,
 // so that the same name typed on two systems is the same ID.
@@ -50,7 +50,7 @@ func holderOf(tx *sql.Tx, id string) (string, error) {
 	return holder, err
 }
 
-// knownID returns the stored form of an ID, or [ErrUnknownID].
+// knownID returns the stored form of an ID, or [errUnknownID].
 func (s *Store) knownID(tx *sql.Tx, typed string) (string, error) {
 	id := normalID(typed)
 	holder, err := holderOf(tx, id)
@@ -58,9 +58,9 @@ func (s *Store) knownID(tx *sql.Tx, typed string) (string, error) {
 	case err != nil:
 		return "", err
 	case holder == "":
-		return "", fmt.Errorf("%w %q in %s; 'tailgate list' shows who is there", ErrUnknownID, typed, s.name)
+		return "", fmt.Errorf("%w %q in %s; 'tailgate list' shows who is there", errUnknownID, typed, s.name)
 	case holder != id:
-		return "", fmt.Errorf("%w %q in %s; did you mean %q?", ErrUnknownID, typed, s.name, holder)
+		return "", fmt.Errorf("%w %q in %s; did you mean %q?", errUnknownID, typed, s.name, holder)
 	}
 	return id, nil
 }

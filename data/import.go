@@ -42,7 +42,7 @@ func (s *Store) Import(ctx context.Context, in Imported) (added []bool, err erro
 	}
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		stored, err := s.loadSession(tx, in.Session.Participant)
-		if err != nil && !errors.Is(err, ErrUnknownID) {
+		if err != nil && !errors.Is(err, errUnknownID) {
 			return err
 		}
 		added = make([]bool, len(in.Recordings))

@@ -44,7 +44,7 @@ func (s *Store) sessions(ctx context.Context, participants []string) ([]Session,
 	return sessions, err
 }
 
-// Session returns one participant's session, or [ErrUnknownID].
+// Session returns one participant's session, or [errUnknownID].
 func (s *Store) Session(ctx context.Context, participant string) (Session, error) {
 	sessions, err := s.Sessions(ctx, participant)
 	if err != nil {

@@ -149,7 +149,7 @@ func TestAGhostThatCannotDriveIsFoundBeforeTheStart(t *testing.T) {
 	study := newStudy(t)
 	study.simulate("brief", short)
 	study.simulate("both", twoConditions)
-	for typed, want := range map[string]string{"nobody": "no participant", "brief": `the ghost "brief"`, "both": "name one", "brief@xx": "xx", "./none.json": "none.json"} {
+	for typed, want := range map[string]string{"nobody": "no participant", "brief": `the ghost "brief"`, "both": "name one", "brief@xx": "xx", "./none.json": "none.json", "none.json": "no such file"} {
 		r := study.request("p", Keyboard, short)
 		r.Ghosts = []string{typed}
 		if _, err := Start(t.Context(), study.store, r); err == nil || !strings.Contains(err.Error(), want) {

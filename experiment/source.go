@@ -47,6 +47,9 @@ func loadSource(ctx context.Context, study analysis.Study, wanted protocol.Ghost
 	} else {
 		loaded, err = loadSubject(ctx, study, wanted.Participant, cmp.Or(wanted.Model, defaultModel))
 	}
+	if err != nil && strings.EqualFold(filepath.Ext(wanted.Participant), ".json") {
+		err = fmt.Errorf("there is no such file, and %w", err)
+	}
 	if err != nil {
 		return loaded, fmt.Errorf("the ghost %q: %w", wanted.File+wanted.Participant, err)
 	}

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"io"
-	"log"
 	"time"
 
 	"github.com/jezek/xgb"
@@ -13,7 +11,6 @@ import (
 // refreshPeriod asks the X server how long a monitor takes over one picture, which Ebiten does not say.
 // It returns 0 where there is no X server, or where the monitor is virtual and has no rate.
 func refreshPeriod(monitor string) time.Duration {
-	xgb.Logger = log.New(io.Discard, "", 0)
 	x, err := xgb.NewConn()
 	if err != nil {
 		return 0

@@ -69,7 +69,6 @@ func chooseDriver(asked experiment.Driver) (*wheel.Wheel, experiment.Driver, err
 	if err != nil {
 		faults = append(faults, err)
 	} else {
-		awaitModeSwitch(w)
 		for _, problem := range w.Problems() {
 			if problem.Code != input.NoWheel || asked == experiment.Wheel {
 				faults = append(faults, errors.New(problem.String()))
@@ -93,17 +92,6 @@ func chooseDriver(asked experiment.Driver) (*wheel.Wheel, experiment.Driver, err
 	calibration, _ := w.Calibration()
 	warnf("driving with %s", calibration.Name())
 	return w, experiment.Wheel, nil
-}
-
-// awaitModeSwitch gives a wheel that has just been plugged in the second that it takes to come back as itself.
-func awaitModeSwitch(w *wheel.Wheel) {
-	switching := func(p input.Problem) bool { return p.Code == input.CompatibilityMode }
-	if !slices.ContainsFunc(w.Problems(), switching) {
-		return
-	}
-	for deadline := time.Now().Add(3 * time.Second); !w.Reading().Connected && time.Now().Before(deadline); {
-		time.Sleep(50 * time.Millisecond)
-	}
 }
 
 // sessionGame carries input to a session and its frames to the screen.

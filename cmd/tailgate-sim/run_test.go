@@ -6,7 +6,9 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"tailgate/data"
@@ -136,11 +138,29 @@ func TestEveryWayOfEndingSavesAndCanBeResumed(t *testing.T) {
 		ending.end(p)
 		p.exits(ending.status)
 		attempt := d.recording().Attempts[i]
-		if attempt.Status != data.StatusInterrupted || attempt.Timing.Frames == 0 || attempt.ScriptSeenBefore != (i > 0) || !strings.Contains(p.output.String(), "--resume") {
+		if attempt.Status != data.StatusInterrupted || attempt.Timing.Frames == 0 || attempt.ScriptSeenBefore != (i > 0) {
 			t.Errorf("ending %d left %+v", i, attempt)
+		}
+		if said := p.output.String(); strings.Contains(said, "XGB") || ending.status >= 0 && !strings.Contains(said, "--resume") {
+			t.Errorf("ending %d said %s", i, said)
 		}
 		args = []string{"run", "p", "--resume", "--size", "320x180"}
 	}
+}
+
+func TestAKilledWindowLeavesASoundStudyAndSaysHowToGoOn(t *testing.T) {
+	d := newDesk(t)
+	p := d.open(d.runArgs("--driver", "keyboard")...)
+	p.untilRecorded("a tick", func() { p.key("Return") }, func(sim.Controls) bool { return true })
+	window := must(strconv.Atoi(strings.TrimSpace(string(must(d.command("xdotool", "getwindowpid", p.window).Output())))))
+	if err := syscall.Kill(window, syscall.SIGKILL); err != nil {
+		t.Fatal(err)
+	}
+	p.exits(1)
+	if got := d.recording().statuses(); got != "train interrupted" || !strings.Contains(p.output.String(), "--resume") {
+		t.Errorf("stored %q", got)
+	}
+	d.tailgate("check")
 }
 
 func TestARigThatIsNotThereIsRefusedAtOnce(t *testing.T) {

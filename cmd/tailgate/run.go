@@ -81,6 +81,8 @@ func (a *app) runSession(ctx context.Context, run launch.Run, realtime bool) (er
 	if !run.Headless {
 		if err = askWindow(ctx, a, findWindow, "run", run); errors.Is(err, errNoDisplay) {
 			err = fmt.Errorf("%w, or let a simulated driver drive with --headless", err)
+		} else if errors.Is(err, errWindowDied) {
+			err = fmt.Errorf("%w; `tailgate list` shows what is saved, and `tailgate run` with --resume goes on with it", err)
 		}
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,7 +19,10 @@ import (
 
 const windowProgram = "tailgate-sim"
 
-var errNoDisplay = errors.New("there is no display to open a window on")
+var (
+	errNoDisplay  = errors.New("there is no display to open a window on")
+	errWindowDied = errors.New(windowProgram + " ended unexpectedly")
+)
 
 // commandLine is a program and its first arguments.
 type commandLine []string
@@ -107,7 +111,7 @@ func (a *app) openWindow(ctx context.Context, find windowFinder, mode string, ar
 		return err
 	}
 	window := program.command(ctx, append([]string{mode}, args...)...)
-	window.Stdin, window.Stdout, window.Stderr = a.stdin, a.stdout, a.stderr
+	window.Stdin, window.Stdout, window.Stderr = a.stdin, a.stdout, &withoutXChatter{to: a.stderr}
 	// Asked, never killed: it may have a recording to save.
 	window.Cancel = func() error { return window.Process.Signal(os.Interrupt) }
 	err = window.Run()
@@ -116,5 +120,24 @@ func (a *app) openWindow(ctx context.Context, find windowFinder, mode string, ar
 	} else if state != nil && state.ExitCode() == exitFailed {
 		return exitStatus(exitFailed)
 	}
-	return fmt.Errorf("%s ended unexpectedly: %w", windowProgram, err)
+	return fmt.Errorf("%w: %w", errWindowDied, err)
+}
+
+// withoutXChatter passes whole lines on, but not those in which Ebiten's X library remarks that a display
+// asks for no password. They come before the window program's main can silence them.
+type withoutXChatter struct {
+	to      io.Writer
+	pending []byte
+}
+
+func (w *withoutXChatter) Write(text []byte) (int, error) {
+	w.pending = append(w.pending, text...)
+	whole := bytes.LastIndexByte(w.pending, '\n') + 1
+	for line := range bytes.Lines(w.pending[:whole]) {
+		if !bytes.HasPrefix(line, []byte("XGB: ")) || !bytes.Contains(line, []byte("authority")) {
+			fmt.Fprintf(w.to, "%s", line)
+		}
+	}
+	w.pending = w.pending[whole:]
+	return len(text), nil
 }

@@ -48,6 +48,11 @@ func TestTheDictionaryDescribesEveryColumnWritten(t *testing.T) {
 			t.Errorf("%s: got %q, %v", path, rows, err)
 		}
 	}
+	for file, ending := range map[string]string{"attempts.csv": "Z,,,,\n", "ticks.csv": ",0,,,,\n"} {
+		if content, _ := os.ReadFile(filepath.Join(folder, file)); !strings.HasSuffix(string(content), ending) {
+			t.Errorf("%s has timing that was not measured: %s", file, content)
+		}
+	}
 	if answers, _ := os.ReadFile(filepath.Join(folder, "answers.csv")); len(files) != len(described) || !strings.HasSuffix(string(answers), "\np1,,train,1,safe,Safe?,2,'=1+1\n") {
 		t.Errorf("got %q among %d files", answers, len(files))
 	}

@@ -127,6 +127,7 @@ var answersTable = keyedTable(layout.Answers, questionColumn, questionTextColumn
 	tidy.Text("answer", "The answer as it was shown", func(r eventRow) string { return r.Detail }),
 )
 
+func timed(d drive) bool      { return d.attempt.Timing.Frames > 0 }
 func hasRefresh(d drive) bool { return d.attempt.Timing.RefreshPeriodS > 0 }
 
 var attemptsTable = keyedTable(layout.Attempts, standing(
@@ -141,9 +142,9 @@ var attemptsTable = keyedTable(layout.Attempts, standing(
 	tidy.Text("version", "The program that recorded it", func(d drive) string { return d.attempt.Version }),
 	tidy.Text("started_at", "When it began or was first imported, in UTC", func(d drive) string { return date(d.attempt.StartedAt) }),
 	tidy.Number("refresh_period_s", "s", "The display's refresh period; empty without a window, or if the display reports none", func(d drive) float64 { return d.attempt.Timing.RefreshPeriodS }).When(hasRefresh),
-	tidy.Integer("frames", "Pictures shown", func(d drive) int { return d.attempt.Timing.Frames }),
-	tidy.Integer("dropped_frames", "Pictures that came late", func(d drive) int { return d.attempt.Timing.DroppedFrames }),
-	tidy.Bool("poor_timing", "Whether timing was flagged as poor", func(d drive) bool { return d.attempt.Timing.Poor }),
+	tidy.Integer("frames", "Pictures shown; empty, like the next two, without a window or after a crash", func(d drive) int { return d.attempt.Timing.Frames }).When(timed),
+	tidy.Integer("dropped_frames", "Pictures that came late", func(d drive) int { return d.attempt.Timing.DroppedFrames }).When(timed),
+	tidy.Bool("poor_timing", "Whether timing was flagged as poor", func(d drive) bool { return d.attempt.Timing.Poor }).When(timed),
 )...)
 
 var sessionsTable = tidy.Table[sessionRow]{File: layout.Sessions, Columns: []tidy.Column[sessionRow]{

@@ -227,8 +227,9 @@ func (t *tickSheet) Next() bool {
 	return false
 }
 
-// holdsUnits reports whether the columns that are needed have no number in this row, and some unit.
-func (t *tickSheet) holdsUnits() (some bool) {
+// holdsUnits reports whether the columns that are needed have no number in this row, which has some unit or is nobody's.
+func (t *tickSheet) holdsUnits() bool {
+	some := t.Text(t.participant) == ""
 	for i, c := range t.quantities[:followerHeading] {
 		if strings.ContainsFunc(t.Text(c), unicode.IsDigit) {
 			return false

@@ -107,7 +107,7 @@ func TestEveryWayOfSavingGivesTheSameRecordings(t *testing.T) {
 		"other columns":       withColumn(withColumn(withColumn(withColumn(withColumn(clean, "", "1"), "brake", "yes"), "condition", "dry"), "source", "other"), "leader_vy", "NA"),
 		"accents typed apart": withCell(clean, 5, 0, "Zoe\u0308 07"),
 		"a row twice":         header + train + testRows[0] + "\n" + test,
-		"rows of units":       header + ",,s,m,m,m/s,m,m,m/s,\n" + train + header + "-,-,[s],[m],[m],[M/S],(m),-,,-\n" + test,
+		"rows of units":       header + ",,s,m,m,m/s,m,m,m/s,\n" + train + header + "-,-,[s],[m],[m],[M/S],(m),-,,-\n,,-,-,-,-,-,-,-,\n" + test,
 		"a countdown":         header + "Zoë 07,train,-0.1,,,,,,,\n" + train + test,
 		"phases interleaved": header + eachRow(train, func(line int, cells []string) []string {
 			cells[9] += "\n" + testRows[line-1]

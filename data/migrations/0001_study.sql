@@ -48,7 +48,7 @@ CREATE TABLE attempts (
     version            TEXT NOT NULL,
     started_at         TEXT NOT NULL,
     refresh_period_s   REAL NOT NULL, -- 0 without a window, or if the display reports none
-    frames             INTEGER NOT NULL,
+    frames             INTEGER NOT NULL, -- 0, like the next two, without a window or after a crash
     dropped_frames     INTEGER NOT NULL,
     poor_timing        INTEGER NOT NULL,
     import_digest      TEXT, -- NULL when driven into this file
