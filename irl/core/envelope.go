@@ -11,7 +11,7 @@ import (
 )
 
 // massTolerance forgives bounds that were rounded when they were written down.
-const massTolerance = 1e-6
+const massTolerance = 1e-5
 
 // Envelope is the set of outcome probabilities that an agent guards against: those between Lower and Upper
 // that also satisfy Normals[j] · v ≤ Offsets[j] for every j. One point is risk neutrality; all of the

@@ -49,7 +49,7 @@ const (
 // Result is a fitted agent.
 type Result struct {
 	Agent
-	// Level is the fitted level of the family [CVaRLevel].
+	// Level is the fitted level of the family [CVaRLevel], at which 1 is risk neutrality. It is 1 for the others.
 	Level float64
 	// LogLikelihood is the mean over demonstrations, without the prior.
 	LogLikelihood float64
@@ -148,7 +148,7 @@ func (d *descent) finish() *descent {
 }
 
 func (d *descent) result() Result {
-	r := Result{Agent: d.likelihood.agent(d.X), LogLikelihood: d.likelihood.penalty(d.X) - d.Value}
+	r := Result{Agent: d.likelihood.agent(d.X), Level: 1, LogLikelihood: d.likelihood.penalty(d.X) - d.Value}
 	if _, ok := d.likelihood.family.(*cvarFamily); ok {
 		r.Level = 1 - d.X[len(d.X)-1]
 	}

@@ -3,6 +3,7 @@ package core
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -55,6 +56,21 @@ func TestFitLearnsFromChoicesAtLaterStages(t *testing.T) {
 	near(t, "β", got.Beta, 4, 0.2)
 	near(t, "the first weight", got.Weights[0], smallTruth[0], 0.02)
 	near(t, "level", got.Level, 0.5, 0.1)
+}
+
+func TestTheLevelAgreesWithTheEnvelopeEvenWhenNeutralityFitsBest(t *testing.T) {
+	demos := simulate(t, smallShape, Agent{Beta: 3, Weights: smallTruth, Envelope: Point(smallChance)}, 400, 1)
+	neutral := 0
+	for some := range slices.Chunk(demos, 40) {
+		got := must(Fit(some, FitSettings{Nominal: smallChance, Family: CVaRLevel}))(t)
+		near(t, "an upper bound", CVaR(smallChance, got.Level).Upper[2], got.Envelope.Upper[2], 1e-9)
+		if got.Level == 1 {
+			neutral++
+		}
+	}
+	if neutral == 0 {
+		t.Error("no fit was neutral")
+	}
 }
 
 func TestNestedFitsNeverGetWorse(t *testing.T) {
