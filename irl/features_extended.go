@@ -29,7 +29,7 @@ const (
 )
 
 // typicalScaledWeights is β times each weight, averaged over those participants and rounded.
-var typicalScaledWeights = []float64{1.4, 0.8, 0.7, 2, 1, 2, 1.2, 1.7, 1.9, 0.2}
+var typicalScaledWeights = []float64{1.4, 1, 0.4, 1.7, 0.9, 2.2, 1.1, 1.7, 1.9, 0.2}
 
 const (
 	// laterStageShare is how much the stages after the first count. People plan ahead, but loosely.
@@ -41,10 +41,12 @@ const (
 	// pedalChangeSteps is the start of an action that is compared with the present acceleration.
 	pedalChangeSteps = 3
 	proximityM       = 12
-	tooCloseM        = proximityM / 3
+	tooCloseM        = proximityM / 5
 	wantedHeadwayS   = 0.6
-	// Beyond farKneeM too_far grows only linearly, so that a ghost left far behind does not return too fast to stop.
-	farKneeM = 50
+	// too_far counts the gap in time, at the leader's speed or slowestMps, since people leave more room the faster they go.
+	slowestMps = 15
+	// Beyond farKneeS it grows only linearly, so that a ghost left far behind does not return too fast to stop.
+	farKneeS = 1.5
 )
 
 // extendedPrior weighs as much as a few segments, so it fades as the train phase grows.
@@ -58,7 +60,7 @@ func extendedPrior(segments int) core.Prior {
 }
 
 // extendedFeatureSet looks only along the road. Each feature is a mean over a stage,
-// divided by a constant that brings typical weights near one another.
+// scaled by a constant that brings typical weights near one another.
 type extendedFeatureSet struct{ squaredJerk bool }
 
 func stageShare(stage int) float64 {
@@ -96,10 +98,11 @@ func (extendedFeatureSet) compare(follower, leader []pathPoint, features []float
 		signedGapM, openingMps := l.xM-f.xM-sim.ContactXRelM, l.vxMps-f.vxMps
 		gapM, overlapM := positivePart(signedGapM), positivePart(-signedGapM)
 		nearness := math.Exp(-gapM / proximityM)
-		features[tooClose] += share * 5 * (nearness*nearness*nearness + overlapM/tooCloseM)
+		features[tooClose] += share * 5 * (square(square(nearness))*nearness + overlapM/tooCloseM)
 		features[proximity] += share * 10 * (nearness + overlapM/proximityM)
 		features[shortHeadway] += share * square(positivePart(wantedHeadwayS*f.vxMps-signedGapM)) / 200
-		features[tooFar] += share * (square(gapM) - square(positivePart(gapM-farKneeM))) / 200
+		behindS := gapM / (slowestMps + positivePart(l.vxMps-slowestMps))
+		features[tooFar] += share * 5.5 * (square(behindS) - square(positivePart(behindS-farKneeS)))
 		// This is about twice the braking it would take to avoid the leader.
 		features[closingSpeed] += share * square(positivePart(-openingMps)) / (gapM + 5)
 		features[openingSpeed] += share * square(positivePart(openingMps)) / 20

@@ -17,7 +17,7 @@ func tuneGhost(m Model, runs [][]sim.State) (Weights, error) {
 	const (
 		rounds       = 10
 		tooCloseRise = 1.4
-		closingRise  = 1.1
+		closingRise  = 1.05
 		// A weight that the fit left at 0 must be able to rise.
 		leastScaledWeight = 0.2
 	)
@@ -54,7 +54,7 @@ func trialRun(task sim.Task) []sim.State {
 
 // comesTooClose leaves out the first few seconds, in which the ghost only inherits the person's gap.
 func comesTooClose(ghost *Ghost, run []sim.State) bool {
-	const settleSteps, clearanceM = 30, 1.2
+	const settleSteps, clearanceM = 30, 1.0
 
 	for step, aheadM := range followAlongRoad(run, nil, ghost.step) {
 		if step >= settleSteps && run[step].GapM()-aheadM < clearanceM {
