@@ -48,7 +48,7 @@ func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Score
 func scoreForecasts(segments []segment, forecast func(Situation) Action) Scores {
 	scores := Scores{ForecastError: &PathError{}}
 	for _, s := range segments {
-		e := pathError(rollOut(s.Follower, forecast(s.Situation), nil, nil), s.observed)
+		e := pathError(rollOut(s.Follower, forecast(s.Situation)), s.observed)
 		scores.Segments = append(scores.Segments, SegmentScores{StartTick: s.tick, Steps: len(s.controls), ForecastError: e})
 		scores.ForecastError.Add(1/float64(len(segments)), e)
 	}

@@ -89,7 +89,10 @@ func (e extendedFeatureSet) roll(path *followerPath, car sim.Follower, last Cont
 	path.own[pedalChange] = share * math.Abs(action[:min(pedalChangeSteps, len(action))].meanAccelMps2()-last.AccelMps2) / 2
 }
 
-func (extendedFeatureSet) noteLeader(*pathPoint) {}
+// noteLeader takes the pace from the present speed, so that the leader's braking cannot make it count as farther away.
+func (extendedFeatureSet) noteLeader(point *pathPoint, now *sim.Leader) {
+	point.paceSPerM = 1 / max(now.VxMps, slowestMps)
+}
 
 func (extendedFeatureSet) compare(follower, leader []pathPoint, features []float64, stage int) {
 	share := stageShare(stage) / float64((len(follower)+sampleSteps-1)/sampleSteps)
@@ -101,7 +104,7 @@ func (extendedFeatureSet) compare(follower, leader []pathPoint, features []float
 		features[tooClose] += share * 5 * (square(square(nearness))*nearness + overlapM/tooCloseM)
 		features[proximity] += share * 10 * (nearness + overlapM/proximityM)
 		features[shortHeadway] += share * square(positivePart(wantedHeadwayS*f.vxMps-signedGapM)) / 200
-		behindS := gapM / (slowestMps + positivePart(l.vxMps-slowestMps))
+		behindS := gapM * l.paceSPerM
 		features[tooFar] += share * 5.5 * (square(behindS) - square(positivePart(behindS-farKneeS)))
 		// This is about twice the braking it would take to avoid the leader.
 		features[closingSpeed] += share * square(positivePart(-openingMps)) / (gapM + 5)

@@ -52,7 +52,7 @@ func (p paperFeatureSet) roll(path *followerPath, car sim.Follower, last Control
 	path.end = car
 }
 
-func (paperFeatureSet) noteLeader(point *pathPoint) {
+func (paperFeatureSet) noteLeader(point *pathPoint, _ *sim.Leader) {
 	point.gapFactor = math.Exp(tooFarPerM * point.xM)
 	point.setSymmetricFactors()
 }

@@ -51,12 +51,10 @@ func TestTwinsDifferOnlyInWhatTheyFit(t *testing.T) {
 func TestFitRecoversASimulatedDriver(t *testing.T) {
 	truth := builtIn(t, SimCautious)
 	train := []sim.Trace{driveDrawn(t, truth, 1, 900)}
-	d, problem, err := newRiskProblem(train, RiskOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	d.options.Envelope = cvarEnvelope
-	m := d.fitted(must(core.Fit(problem.Demos, d.fitSettings()))(t))
+	d := must(newPlainDraft(RS, train, Options{Envelope: cvarEnvelope}))(t)
+	// Weights are relative to the libraries, so they can be recovered only with the driver's own.
+	d.Libraries = truth.Libraries
+	m := d.fitted(must(core.Fit(must(d.demonstrations(d.cut().across(train, 0)))(t), d.fitSettings()))(t))
 	near(t, "the CVaR level", m.CVaRLevel, SimCautiousLevel, 0.1)
 	for _, name := range []string{"opening_speed", "jerk", "pedal_change"} {
 		want := truth.Beta * truth.Weights[name]

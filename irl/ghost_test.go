@@ -131,7 +131,7 @@ func TestOutlookNamesTheManeuverGuardedAgainst(t *testing.T) {
 		driver          string
 		xRelM, speedMps float64
 		want            string
-	}{{SimCautious, 15, 42, "brake"}, {SimCautious, 70, 35, "accelerate"}, {SimNeutral, 15, 42, ""}} {
+	}{{SimCautious, 12, 47, "brake"}, {SimCautious, 70, 35, "accelerate"}, {SimNeutral, 12, 47, ""}} {
 		now := sim.State{Tick: 48, Follower: sim.Follower{SpeedMps: c.speedMps}, Leader: sim.Leader{XM: c.xRelM, VxMps: 35}}
 		outlook := must(NewPredictor(builtIn(t, c.driver)))(t).Outlook(now, now)
 		total := 0.0

@@ -44,6 +44,8 @@ type leaderPath struct {
 // pathPoint is a car after one step.
 type pathPoint struct {
 	xM, vxMps, yM float64
+	// paceSPerM turns a gap into time, for the extended features.
+	paceSPerM float64
 	// The paper's features are sums of log(1 + exp(difference between the cars)). With each car's factor of those
 	// exponentials kept here, an edge takes a product and one logarithm in place of an exp and a log a step.
 	gapFactor, speedFactor, speedInverse, lateralFactor, lateralInverse float64
@@ -54,7 +56,7 @@ type featureSet interface {
 	// roll moves the follower through the path's action, and sets its end, points and own features.
 	roll(path *followerPath, from sim.Follower, last Control, stage int)
 	// noteLeader completes a point of the leader's.
-	noteLeader(point *pathPoint)
+	noteLeader(point *pathPoint, now *sim.Leader)
 	// compare adds the features that involve both cars.
 	compare(follower, leader []pathPoint, features []float64, stage int)
 }
@@ -139,7 +141,7 @@ func (l *lookahead) rollLeaders(i int, s Situation) {
 		for k := range path.points {
 			plan.step(&l.task)
 			path.points[k] = pathPoint{xM: plan.XM, vxMps: plan.VxMps, yM: plan.YM}
-			l.features.noteLeader(&path.points[k])
+			l.features.noteLeader(&path.points[k], &s.Leader)
 		}
 		path.end = plan
 	}

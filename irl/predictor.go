@@ -105,13 +105,13 @@ func (p *Predictor) Outlook(now, stepBefore sim.State) Outlook {
 
 func (p *Predictor) outlook(s Situation) Outlook {
 	o := Outlook{Mean: make([]sim.Follower, len(p.options[0])+1), Guarding: p.guarding()}
-	var steering *Steering
-	if p.model.Features == extendedFeatures {
-		steering = p.model.Steering
-	}
 	actions, leader := p.model.driven(p.options, s.Last), expectedLeader(p.model.Task, s, len(p.options[0]))
 	for a, probability := range p.policy() {
-		states := rollOut(s.Follower, actions[a], steering, leader)
+		action := actions[a]
+		if p.model.Features == extendedFeatures {
+			action = p.model.Steering.steer(action, s, leader)
+		}
+		states := rollOut(s.Follower, action)
 		o.Paths = append(o.Paths, Path{probability, states})
 		for k, f := range states {
 			mean := &o.Mean[k]
@@ -161,13 +161,9 @@ func (p *Predictor) guarding() string {
 	return p.model.Task.Maneuvers[p.lookahead.outcomes[most][0]].Name
 }
 
-// rollOut plays an action. A steering law, if given, steers in the action's place, behind the leader's states.
-func rollOut(start sim.Follower, action Action, steering *Steering, leader []sim.Leader) []sim.Follower {
+func rollOut(start sim.Follower, action Action) []sim.Follower {
 	states := append(make([]sim.Follower, 0, len(action)+1), start)
 	for k, c := range action {
-		if steering != nil {
-			c.SteerRateRadps = steering.steerRateRadps(states[k], leader[k])
-		}
 		states = append(states, states[k].Advance(c.AccelMps2, c.SteerRateRadps, sim.StepS))
 	}
 	return states

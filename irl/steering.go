@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"tailgate/irl/internal/boxmin"
 	"tailgate/sim"
 )
 
@@ -26,9 +25,9 @@ type Steering struct {
 
 // A fit starts from typicalSteering and stays between the limits, within which no run of swaps throws a car off the road.
 var (
-	typicalSteering = Steering{SettlePerS: 1.5, FrequencyRadps: 1.6, Damping: 0.45, LaneShare: 0.9, SpeedShare: 0.25, Tolerance: 0.55}
+	typicalSteering = Steering{SettlePerS: 1.5, FrequencyRadps: 1.6, Damping: 0.45, LaneShare: 0.9, SpeedShare: 0.25, Tolerance: 0.9}
 	leastSteering   = Steering{SettlePerS: 0.4, FrequencyRadps: 0.6, Damping: 0.35, LaneShare: 0.6, BiasM: -0.5}
-	mostSteering    = Steering{SettlePerS: 5, FrequencyRadps: 2.5, Damping: 2, LaneShare: 1, BiasM: 0.5, SpeedShare: 0.6, Tolerance: 0.9}
+	mostSteering    = Steering{SettlePerS: 5, FrequencyRadps: 2.5, Damping: 2, LaneShare: 1, BiasM: 0.5, SpeedShare: 0.6, Tolerance: 0.97}
 )
 
 func (s Steering) vector() []float64 {
@@ -74,66 +73,25 @@ func (s *Steering) steerRateRadps(f sim.Follower, leader sim.Leader) float64 {
 	return -s.jerkMps3(car, &leader) * sim.WheelbaseM / square(max(f.SpeedMps, leastSpeedMps))
 }
 
+// A movement of the wheel that the law does not explain does not stop at once. In a forecast a share of it
+// goes on, and fades with each step.
+const (
+	strayShare = 0.4
+	strayFade  = 0.7
+)
+
+// steer returns an action with the law's steering in place of its own, behind the leader's expected states.
+func (s *Steering) steer(action Action, from Situation, leader []sim.Leader) Action {
+	steered, car := slices.Clone(action), from.Follower
+	strayRadps := strayShare * (from.Last.SteerRateRadps - s.steerRateRadps(car, leader[0]))
+	for k := range steered {
+		steered[k].SteerRateRadps = s.steerRateRadps(car, leader[k]) + strayRadps
+		car, strayRadps = car.Advance(steered[k].AccelMps2, steered[k].SteerRateRadps, sim.StepS), strayFade*strayRadps
+	}
+	return steered
+}
+
 // nextSteerRad is the steering angle for the coming tick.
 func (s *Steering) nextSteerRad(now sim.State) float64 {
 	return now.Follower.SteerRad + s.steerRateRadps(now.Follower, now.Leader)*sim.TickS
-}
-
-// fitSteering finds the law whose forecasts, from the person's states, stay nearest to the person's lateral position.
-func fitSteering(task sim.Task, c cut, train []sim.Trace) Steering {
-	const (
-		enoughSegments = 160
-		// Errors beyond robustM count less than their square, so that one swerve does not decide the law.
-		robustM = 0.02
-		// A phase with no swap says little about some of the values. This keeps them typical.
-		priorPull = 0.25
-	)
-	segments := c.across(train, 0)
-	for shift := 3; shift <= 6 && len(segments) < enoughSegments; shift += 3 {
-		segments = append(segments, c.across(train, shift)...)
-	}
-	// A forecast cannot know of a swap that begins within it, so such a segment says nothing about the law.
-	segments = slices.DeleteFunc(segments, func(s segment) bool {
-		return s.StepsDone+c.steps > task.ManeuverSteps && task.Maneuvers[s.next].SwapsLane
-	})
-	forecasts := make([]lateralForecast, len(segments))
-	for i, s := range segments {
-		forecasts[i] = lateralForecast{start: lateralOf(s.Follower), leader: expectedLeader(&task, s.Situation, c.steps)}
-	}
-	typical, low, high := typicalSteering.vector(), leastSteering.vector(), mostSteering.vector()
-	residuals := func(x, out []float64) []float64 {
-		law := steeringFrom(x)
-		// Stepping every forecast together lets the processor overlap them.
-		for k := range c.steps {
-			for i := range forecasts {
-				yM := forecasts[i].step(&law, k)
-				if (c.steps-1-k)%sampleSteps == 0 {
-					errorM := yM - segments[i].observed[k+1].YM
-					out = append(out, errorM/math.Sqrt(1+math.Abs(errorM)/robustM))
-				}
-			}
-		}
-		for i, value := range x {
-			out = append(out, priorPull*(value-typical[i])/(high[i]-low[i]))
-		}
-		return out
-	}
-	return steeringFrom(boxmin.LeastSquares{Residuals: residuals, Low: low, High: high, Step: 1e-5, Rounds: 15}.Minimise(typical))
-}
-
-// lateralForecast is a rollout across the road, in the small-angle form that needs no trigonometry.
-type lateralForecast struct {
-	start, car lateral
-	leader     []sim.Leader
-}
-
-func (f *lateralForecast) step(law *Steering, k int) (yM float64) {
-	const t = sim.StepS
-	if k == 0 {
-		f.car = f.start
-	}
-	car := f.car
-	jerk := law.jerkMps3(car, &f.leader[k])
-	f.car = lateral{car.yM + car.vyMps*t + car.ayMps2*(t*t/2) + jerk*(t*t*t/6), car.vyMps + car.ayMps2*t + jerk*(t*t/2), car.ayMps2 + jerk*t}
-	return f.car.yM
 }
