@@ -26,9 +26,9 @@ const (
 // SimCautiousLevel is the CVaR level of [SimCautious].
 const SimCautiousLevel = 0.4
 
-// simulatedScaledWeights hold the gap more firmly than a typical participant's, because a driver
-// that draws its actions wanders, and would otherwise touch the leader now and then.
-var simulatedScaledWeights = []float64{3.5, 5, 3.5, 6, 2.5, 3.5, 1.5, 1.7, 1.7, 0.3}
+// simulatedScaledWeights hold gap and speed about three times as firmly as a typical participant's. A driver that
+// draws its actions would otherwise wander, touch the leader now and then, and hide its attitude in the noise.
+var simulatedScaledWeights = []float64{5, 5, 1.5, 4.5, 3.5, 7, 3.5, 3, 3, 0.5}
 
 // SimulatedDriverNames lists the built-in simulated drivers.
 func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, SimClose} }
