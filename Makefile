@@ -1,3 +1,5 @@
+PREFIX ?= /usr/local
+
 BUILD_PACKAGES := gcc libc6-dev pkg-config libsdl2-dev libgl1-mesa-dev libxcursor-dev libxi-dev \
 	libxinerama-dev libxrandr-dev libxxf86vm-dev
 TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium
@@ -9,7 +11,7 @@ COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
 LDFLAGS := -X tailgate/cmd/internal/version.commit=$(COMMIT)
 XVFB := xvfb-run -a -s "-screen 0 1280x720x24"
 
-.PHONY: build run test test-kernel lint bench clean build-packages test-packages
+.PHONY: build run test test-kernel lint bench validate install uninstall dist clean build-packages test-packages
 
 build: build-packages
 	go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
@@ -26,13 +28,25 @@ test-kernel: build-packages
 lint: build-packages $(LINT)
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
 	go build ./...
-	go vet -tags window,kernel ./...
+	go vet -tags window,kernel,validate ./...
 	$(LINT) run
 
 # One package at a time, so that benchmarks do not compete for cores.
 bench: test-packages
 	@go version; echo "$$(uname -sm), $$(getconf _NPROCESSORS_ONLN) cores"
 	$(XVFB) go test -tags window -p 1 -timeout 60m -run '^$$' -bench . -benchmem ./...
+
+validate:
+	go test -tags validate -timeout 120m -count 1 -v -run Validate ./irl
+
+install: build
+	@.ci/package install "$(DESTDIR)$(PREFIX)"
+
+uninstall:
+	@.ci/package uninstall "$(DESTDIR)$(PREFIX)"
+
+dist: build
+	@.ci/package dist
 
 clean:
 	rm -rf bin dist .tools
@@ -44,5 +58,5 @@ test-packages:
 	@.ci/need-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 
 $(LINT):
-	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv .tools/golangci-lint $@

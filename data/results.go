@@ -19,6 +19,8 @@ type Result struct {
 	Attempts  []AttemptID // the recordings it came from
 	Version   string
 	CreatedAt time.Time // now, if left zero
+	// Sequence is set by the store, and is larger for each later result.
+	Sequence int64
 }
 
 // AddResults stores results for a subject, all or none. Earlier ones stay. The zero Subject is the study as a whole.
@@ -67,10 +69,9 @@ func (s *Store) latestResults(ctx context.Context, subject Subject, kind string,
 	err = s.read(ctx, func(tx *sql.Tx) error {
 		return eachRow(tx, func(rows *sql.Rows) error {
 			r := Result{Kind: kind}
-			var id int64
-			err := rows.Scan(&id, &r.Model, &r.Version, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
+			err := rows.Scan(&r.Sequence, &r.Model, &r.Version, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
 			if err == nil {
-				r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, id)
+				r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, r.Sequence)
 			}
 			results = append(results, r)
 			return err

@@ -141,6 +141,10 @@ type fittedModelJSON struct {
 
 func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subject, request analysis.FitRequest, asJSON bool) error {
 	ctx := cmd.Context()
+	request, finish, err := study.BeginRefit(ctx, subjects, request)
+	if err != nil {
+		return err
+	}
 	fits := make([][]analysis.Fitted, len(subjects))
 	failures, failed := a.eachSubject(ctx, "fitting", subjects, func(i int, subject data.Subject) (err error) {
 		fits[i], err = study.Fit(ctx, subject, request)
@@ -151,6 +155,9 @@ func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subj
 	})
 	if ctx.Err() != nil {
 		return failed
+	}
+	if err := finish(); err != nil {
+		return err
 	}
 	result := fitJSON{Participants: []fittedSubjectJSON{}, Failed: newFailuresJSON(subjects, failures)}
 	reused := 0

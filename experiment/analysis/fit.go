@@ -1,9 +1,9 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -21,6 +21,8 @@ type FitRequest struct {
 	Options irl.Options
 	// Force fits again what is already stored.
 	Force bool
+	// resumedAfter is where the interrupted forced refit that this one continues began.
+	resumedAfter int64
 }
 
 // Fitted is a subject's model.
@@ -39,7 +41,7 @@ func (s Study) Fit(ctx context.Context, subject data.Subject, request FitRequest
 	}
 	var fits []Fitted
 	for _, name := range request.Models {
-		fitted, err := t.fit(ctx, name, request.Options, request.Force)
+		fitted, err := t.fit(ctx, name, request)
 		if err != nil {
 			return fits, err
 		}
@@ -48,18 +50,18 @@ func (s Study) Fit(ctx context.Context, subject data.Subject, request FitRequest
 	return fits, nil
 }
 
-func (t *training) fit(ctx context.Context, name string, override irl.Options, force bool) (Fitted, error) {
-	options := t.options(override)
+func (t *training) fit(ctx context.Context, name string, request FitRequest) (Fitted, error) {
+	options := t.settings.Model.With(request.Options)
 	settings, err := t.settingsJSON(name, options)
 	if err != nil {
 		return Fitted{}, err
 	}
-	if !force {
-		if m, found, err := latest[irl.Model](ctx, t, data.KindFit, name, settings); err != nil || found {
+	if !request.Force || request.resumedAfter > 0 {
+		if m, found, err := latest[irl.Model](ctx, t, wanted{data.KindFit, name, settings, request.resumedAfter}); err != nil || found {
 			return Fitted{m, true}, err
 		}
 	}
-	if err := errors.Join(ctx.Err(), t.load(ctx)); err != nil {
+	if err := cmp.Or(ctx.Err(), t.load(ctx)); err != nil {
 		return Fitted{}, err
 	}
 	m, err := irl.Fit(name, t.traces, options)
@@ -90,12 +92,12 @@ func (s Study) Model(ctx context.Context, subject data.Subject, name string) (ir
 }
 
 func (t *training) model(ctx context.Context, name string) (irl.Model, error) {
-	m, found, err := latest[irl.Model](ctx, t, data.KindFit, name, nil)
+	m, found, err := latest[irl.Model](ctx, t, wanted{kind: data.KindFit, model: name})
 	if err != nil {
 		return m, err
 	}
 	if !found {
-		fitted, err := t.fit(ctx, name, irl.Options{}, true)
+		fitted, err := t.fit(ctx, name, FitRequest{Force: true})
 		return fitted.Model, err
 	}
 	if err := m.Validate(); err != nil {

@@ -30,7 +30,7 @@ func (s Study) StoredRisk(ctx context.Context, subject data.Subject) (assessment
 	if err != nil {
 		return assessment, false, err
 	}
-	return latest[irl.RiskAssessment](ctx, t, kindRisk, irl.RS, nil)
+	return latest[irl.RiskAssessment](ctx, t, wanted{kind: kindRisk, model: irl.RS})
 }
 
 // Risk returns a subject's stored verdict, or computes one on every core and stores it.
@@ -51,11 +51,11 @@ func (s Study) Risk(ctx context.Context, subject data.Subject, request RiskReque
 		return irl.RiskAssessment{}, err
 	}
 	if !request.Force {
-		var wanted json.RawMessage
+		w := wanted{kind: kindRisk, model: irl.RS}
 		if request.Seed != nil || request.Draws != 0 {
-			wanted = settings
+			w.settings = settings
 		}
-		if assessment, found, err := latest[irl.RiskAssessment](ctx, t, kindRisk, irl.RS, wanted); err != nil || found {
+		if assessment, found, err := latest[irl.RiskAssessment](ctx, t, w); err != nil || found {
 			return assessment, err
 		}
 	}

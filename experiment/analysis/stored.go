@@ -10,15 +10,24 @@ import (
 	"tailgate/data"
 )
 
-// latest returns the newest stored result of a kind, if it came from the recordings now in use
-// and, when settings are given, with those settings.
-func latest[Value any](ctx context.Context, t *training, kind, model string, settings json.RawMessage) (value Value, found bool, err error) {
-	result, found, err := t.study.Store.LatestResult(ctx, t.subject, kind, model)
-	if err != nil || !found || !slices.Equal(result.Attempts, t.attempts) || settings != nil && !bytes.Equal(result.Settings, settings) {
+// wanted says which stored result will do.
+type wanted struct {
+	kind, model string
+	// settings, if given, must be the result's.
+	settings json.RawMessage
+	// after is a sequence number that the result must follow.
+	after int64
+}
+
+// latest returns the newest stored result of a kind and model, if it will do and came from the recordings now in use.
+func latest[Value any](ctx context.Context, t *training, w wanted) (value Value, found bool, err error) {
+	result, found, err := t.study.Store.LatestResult(ctx, t.subject, w.kind, w.model)
+	if err != nil || !found || result.Sequence <= w.after || !slices.Equal(result.Attempts, t.attempts) ||
+		w.settings != nil && !bytes.Equal(result.Settings, w.settings) {
 		return value, false, err
 	}
 	if err := json.Unmarshal(result.Value, &value); err != nil {
-		return value, false, fmt.Errorf("the stored %s for %s cannot be read (%w); compute it again with --force", kind, model, err)
+		return value, false, fmt.Errorf("the stored %s for %s cannot be read (%w); compute it again with --force", w.kind, w.model, err)
 	}
 	return value, true, nil
 }

@@ -10,7 +10,6 @@ import (
 
 	"tailgate/data"
 	"tailgate/experiment/protocol"
-	"tailgate/irl"
 	"tailgate/sim"
 )
 
@@ -111,6 +110,3 @@ func (t *training) load(ctx context.Context) (err error) {
 	}
 	return err
 }
-
-// options returns the protocol's model section with the given options in place of its own.
-func (t *training) options(override irl.Options) irl.Options { return t.settings.Model.With(override) }
