@@ -40,7 +40,16 @@ func TestSimulatedDriversFollowAtHumanGaps(t *testing.T) {
 }
 
 func TestGhostsRecoverFromABadStart(t *testing.T) {
-	m, train := fittedTo(t, RS, SimClose)
+	m, _ := fittedTo(t, RS, SimClose)
+	checkRecovery(t, m)
+}
+
+// checkRecovery wants a ghost to drive the fourth minute as it would have from a good start.
+func checkRecovery(t *testing.T, m Model) {
+	const fourthMinute = 3 * 60 * sim.TicksPerSecond
+	task := *m.Task
+	good := sim.NewCourse(task, task.DrawScript(9, 160)).Run(must(NewGhost(m, task))(t)).States
+	want := DescribeFollowing(good[fourthMinute:])
 	for name, spoil := range map[string]func(*sim.Follower){
 		"far behind":   func(f *sim.Follower) { f.XM -= 300 },
 		"standing":     func(f *sim.Follower) { f.SpeedMps = 0 },
@@ -48,11 +57,11 @@ func TestGhostsRecoverFromABadStart(t *testing.T) {
 		"off the road": func(f *sim.Follower) { f.YM, f.HeadingRad = -25, -0.3 },
 		"swerving":     func(f *sim.Follower) { f.SteerRad, f.HeadingRad = 0.05, 0.5 },
 	} {
-		recorded := slices.Clone(train.States)
+		recorded := slices.Clone(good)
 		spoil(&recorded[0].Follower)
-		driven := sim.Follow(train.Task.Vehicle, recorded, must(NewGhost(m, train.Task))(t))
-		f := DescribeFollowing(driven[len(driven)*2/3:])
-		if f.MinXRelM < sim.ContactXRelM || f.MeanXRelM > 40 || f.MaxAbsYM > sim.RoadEdgeM || name != "ahead" && sim.Collisions(driven) > 0 {
+		driven := sim.Follow(task.Vehicle, recorded, must(NewGhost(m, task))(t))
+		f := DescribeFollowing(driven[fourthMinute:])
+		if f.MinXRelM < sim.ContactXRelM || math.Abs(f.MeanXRelM-want.MeanXRelM) > 1 || f.MaxAbsYM > sim.RoadEdgeM || name != "ahead" && sim.Collisions(driven) > 0 {
 			t.Errorf("%s: %+v, %d collisions", name, f, sim.Collisions(driven))
 		}
 	}

@@ -22,6 +22,10 @@ const (
 	NoEvidence      Verdict = "no evidence either way"
 )
 
+// RiskCaveat belongs beside every verdict.
+const RiskCaveat = "The tests assume that people choose as the model does. Simulated drivers with no envelope, " +
+	"but with a person's noise, are called risk-sensitive several times more often than the tests' level."
+
 const (
 	// TestLevel is the p value at or below which a test rejects.
 	TestLevel = attitude.Level

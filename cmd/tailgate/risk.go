@@ -124,6 +124,7 @@ func printRisk(w io.Writer, assessed []analysis.Assessed, pooled *irl.PooledRisk
 	}
 	if len(assessed) > 0 {
 		fmt.Fprintf(w, "Brackets hold 90 %% intervals. A test rejects at p ≤ %g; one that does not is no evidence of neutrality.\n", irl.TestLevel)
+		fmt.Fprintln(w, irl.RiskCaveat)
 	}
 	return nil
 }

@@ -55,7 +55,7 @@ func pValue(p float64) string {
 func (s sample) riskBlocks(quick bool) []figure.Block {
 	blocks := []figure.Block{figure.Paragraph("A fitted envelope may be noise, or a wrong belief about the leader in place of an attitude to risk. " +
 		"So the envelope is tested against the true probabilities (p neutral) and against any one set of probabilities (p belief). " +
-		"Only someone for whom both tests reject is called risk-sensitive. No result shows that a person is neutral.")}
+		"Only someone for whom both tests reject is called risk-sensitive. No result shows that a person is neutral. " + irl.RiskCaveat)}
 	if missing := s.where(func(e *entry) bool { return e.risk == nil && e.methods != methods{} && quick }); len(missing) > 0 {
 		blocks = append(blocks, figure.Note(fmt.Sprintf("This report leaves out %s that had not been computed. To add what is missing, run “tailgate report” on this database without --quick.",
 			count(len(missing), "verdict"))))
