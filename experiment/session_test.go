@@ -320,9 +320,14 @@ func TestSimulatedDriversFollowTheirSeedAndAnswerNothing(t *testing.T) {
 		expect(t, "frames", study.session(id).Attempts[1].Timing, data.Timing{})
 		return must(study.store.Trace(t.Context(), study.session(id).Attempts[1].ID)).States[179]
 	}
-	if a, b, c := last("a", 1), last("b", 1), last("c", 2); a != b || a == c {
-		t.Errorf("seeds 1, 1 and 2 end at %+v, %+v and %+v", a, b, c)
+	first := last("a", 1)
+	expect(t, "the same seed's last state", last("b", 1), first)
+	// So short a drive holds only three draws, which two seeds may well share.
+	differs := false
+	for seed := uint64(2); seed < 10 && !differs; seed++ {
+		differs = last(fmt.Sprint("s", seed), seed) != first
 	}
+	expect(t, "another seed drives otherwise", differs, true)
 }
 
 func TestLosingTheFocusPausesAKeyboardDriveButNotAWheel(t *testing.T) {

@@ -237,7 +237,7 @@ func checkMemory(shape core.Shape, trees, limitMB int) error {
 	// The recursion's own buffers take about as much as one more tree.
 	neededMB := shape.Bytes() * float64(trees+1) / 1e6
 	if neededMB > float64(limitMB) {
-		return fmt.Errorf("planning would take %.4g MB, over the memory limit of %d MB; lower the horizon or the library sizes, or raise the limit", neededMB, limitMB)
+		return fmt.Errorf("planning would take %.4g MB, over the memory limit of %d MB; lower the horizon or the library sizes, or raise memory_limit_mb", neededMB, limitMB)
 	}
 	return shape.Validate()
 }
