@@ -38,8 +38,8 @@ func situationAt(task sim.Task, now, stepBefore sim.State, reactSteps int) Situa
 	case s.StepsDone < reactSteps:
 		s.Maneuver = unknownManeuver
 	case task.Maneuvers[s.Maneuver].SwapsLane:
-		// Before the middle of a swap the leader is still in the lane it is leaving.
-		if 2*s.StepsDone < task.ManeuverSteps*3/2 {
+		// Until late in a swap, where the leader is heading says more than where it is.
+		if s.StepsDone < task.ManeuverSteps*3/4 {
 			s.Lane = laneToward(now.Leader.VyMps)
 		}
 	}
@@ -109,13 +109,11 @@ func (c cut) observe(trace sim.Trace, tick int, situation Situation) segment {
 	return s
 }
 
-// across pools the segments of several traces, at each of the shifts.
-func (c cut) across(traces []sim.Trace, shiftSteps ...int) []segment {
+// across pools the segments of several traces, all with one shift.
+func (c cut) across(traces []sim.Trace, shiftSteps int) []segment {
 	var segments []segment
-	for _, shift := range shiftSteps {
-		for _, trace := range traces {
-			segments = append(segments, c.shifted(trace, shift)...)
-		}
+	for _, trace := range traces {
+		segments = append(segments, c.shifted(trace, shiftSteps)...)
 	}
 	return segments
 }

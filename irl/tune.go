@@ -55,7 +55,6 @@ func trialRun(task sim.Task) []sim.State {
 // comesTooClose leaves out the first few seconds, in which the ghost only inherits the person's gap.
 func comesTooClose(ghost *Ghost, run []sim.State) bool {
 	const settleSteps, clearanceM = 30, 1.0
-
 	for step, aheadM := range followAlongRoad(run, nil, ghost.step) {
 		if step >= settleSteps && run[step].GapM()-aheadM < clearanceM {
 			return true
