@@ -29,7 +29,7 @@ func TestFitRecoversAKnownAgent(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			truth := Agent{Beta: 6, Weights: smallTruth, Envelope: c.envelope.Tightened(), Softmin: c.settings.Softmin}
-			demos := simulate(t, smallShape, truth, 4000, 1)
+			demos := simulate(t, smallShape, truth, 16000, 1)
 			c.settings.Nominal = smallChance
 			got := must(Fit(demos, c.settings))(t)
 			if atTruth := must(LogLikelihood(demos, truth))(t); got.LogLikelihood < atTruth || got.Status != Converged {
@@ -38,7 +38,7 @@ func TestFitRecoversAKnownAgent(t *testing.T) {
 			near(t, "the likelihood of the agent returned", must(LogLikelihood(demos, got.Agent))(t), got.LogLikelihood, 1e-8)
 			near(t, "β", got.Beta, truth.Beta, 0.4)
 			for i := range 3 {
-				near(t, "weight", got.Weights[i], truth.Weights[i], 0.03) // about three standard errors
+				near(t, "weight", got.Weights[i], truth.Weights[i], 0.02)
 				near(t, "lower", got.Envelope.Lower[i], truth.Envelope.Lower[i], 0.05)
 				near(t, "upper", got.Envelope.Upper[i], truth.Envelope.Upper[i], 0.05)
 			}
