@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"tailgate/data"
-	"tailgate/data/importer/internal/sheet"
 	"tailgate/data/internal/layout"
 	"tailgate/data/textfile"
+	"tailgate/internal/sheet"
 	"tailgate/sim"
 )
 

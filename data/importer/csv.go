@@ -9,8 +9,8 @@ import (
 	"unicode"
 
 	"tailgate/data"
-	"tailgate/data/importer/internal/sheet"
 	"tailgate/data/textfile"
+	"tailgate/internal/sheet"
 )
 
 // Limits, far above real use.

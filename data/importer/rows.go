@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"tailgate/data"
-	"tailgate/data/importer/internal/sheet"
+	"tailgate/internal/sheet"
 	"tailgate/sim"
 )
 
