@@ -11,6 +11,12 @@ type Frame struct {
 	// LeaderBraking and FollowerBraking light the brake lamps when View.BrakeLights is set.
 	LeaderBraking   bool
 	FollowerBraking bool
+	// CueAgeS is the time since the maneuver under way began, and so since State.Cue appeared.
+	CueAgeS float64
+	// CueCaption is a line beside the cue that teaches what it means.
+	CueCaption string
+	// Patch is the corner that a photodiode watches.
+	Patch Patch
 	// Impact is 1 at a collision and fades to 0.
 	Impact float64
 	Ghosts []Ghost
@@ -25,6 +31,16 @@ type Frame struct {
 	// Timeline, when set, is a replay's transport bar.
 	Timeline *Timeline
 }
+
+// Patch is the state of the photodiode's corner.
+type Patch int
+
+// The patch is absent, black or white.
+const (
+	NoPatch Patch = iota
+	DarkPatch
+	LightPatch
+)
 
 // Camera is where the scene is seen from.
 type Camera string
@@ -44,7 +60,13 @@ type View struct {
 	BrakeLights      bool
 	Speedometer      bool
 	GapDisplay       bool
+	// RenderScale is the scene's resolution as a share of the window's, from [MinRenderScale] to 1.
+	// Text is always sharp. At 0 the choice is left to the window program, and the renderer takes it as 1.
+	RenderScale float64
 }
+
+// MinRenderScale is the coarsest that the scene may be drawn.
+const MinRenderScale = 0.25
 
 // Ghost is a model's car, drawn translucent.
 type Ghost struct {
@@ -75,10 +97,28 @@ type Screen struct {
 	LowLabel, HighLabel string
 	// Gauges are live readings, such as a wheel's axes.
 	Gauges []Gauge
+	// Chart, when set, is drawn below the body.
+	Chart *Chart
 	// Prompt says how to go on.
 	Prompt string
 	// Alert marks a fault that needs the experimenter.
 	Alert bool
+}
+
+// Chart plots a quantity against time. Its axes take in every value, and zero.
+type Chart struct {
+	// Label names the quantity and its unit, such as "Gap (m)".
+	Label   string
+	LengthS float64
+	// Curves begin with the participant's, in their car's colour. The rest are dashed, in the ghosts' colours.
+	Curves []Curve
+}
+
+// Curve is one line of a chart.
+type Curve struct {
+	Label string
+	// Values are evenly spaced from 0 to the chart's LengthS. A NaN leaves a break.
+	Values []float64
 }
 
 // Gauge is a labelled bar.
