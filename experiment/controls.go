@@ -12,6 +12,10 @@ type Input struct {
 	Keys input.Keys
 	// Buttons were pressed, on the keyboard or the wheel.
 	Buttons []input.Button
+	// Typed holds the characters typed, with '\b' for Backspace. They answer a question that asks for a number.
+	Typed []rune
+	// KeyName gives the name, in the layout in use, of the key at which a US keyboard has a capital letter. It may be nil, or return "".
+	KeyName func(letter rune) string
 	// Wheel, Calibration and Problems matter only when the wheel drives.
 	Wheel       input.Reading
 	Calibration input.Calibration
@@ -19,6 +23,13 @@ type Input struct {
 	Unfocused   bool
 	// RefreshPeriod is the display's, or 0 if it reports none.
 	RefreshPeriod time.Duration
+	// RenderScale is the scene's resolution over the window's. While Measuring is set it is still being chosen, and no phase starts.
+	RenderScale float64
+	Measuring   bool
+	// TimingWarning says why timing will be poor and what to do about it, or is empty.
+	TimingWarning string
+	// SoundLost is set for as long as the audio device is gone.
+	SoundLost bool
 	// Quit is set for one frame when the window is closed or the program is told to end.
 	Quit bool
 }
@@ -46,6 +57,10 @@ func (s *Session) watch(in Input) {
 		if in.Wheel.Connected && (lost || !before.Wheel.Connected) {
 			s.record(data.EventReconnect, "")
 		}
+	}
+	s.watchSound(before.SoundLost)
+	if in.TimingWarning != "" && in.TimingWarning != before.TimingWarning {
+		s.request.Say("warning: %s", in.TimingWarning)
 	}
 	fault := s.recorder.Fault()
 	if fault != nil && s.fault == nil {

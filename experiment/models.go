@@ -164,55 +164,55 @@ func (m *models) finish(wait bool) {
 }
 
 // sources returns the models of a drive's ghosts, less those that could not be had. ok is false while a fit is under way.
-func (m *models) sources(d *drive) (sources []source, ok bool) {
-	for _, wanted := range m.wantedIn(d.Phase) {
+func (m *models) sources(a *attempt) (sources []source, ok bool) {
+	for _, wanted := range m.wantedIn(a.Phase) {
 		if !wanted.Own() {
 			if loaded, ok := m.named[wanted]; ok {
 				sources = append(sources, loaded)
 			}
 			continue
 		}
-		fit := m.own(cmp.Or(d.Condition, m.lastTrained), cmp.Or(wanted.Model, defaultModel))
+		fit := m.own(cmp.Or(a.Condition, m.lastTrained), cmp.Or(wanted.Model, defaultModel))
 		if !fit.finished() {
 			return nil, false
 		}
 		if fit.err == nil {
 			own := fit.source
-			own.label = cmp.Or(wanted.Label, withModel(d.Settings.Text.OwnGhost, fit.model))
+			own.label = cmp.Or(wanted.Label, withModel(a.Settings.Text.OwnGhost, fit.model))
 			sources = append(sources, own)
 		}
 	}
 	return sources, true
 }
 
-// castGhosts sets the coming drive's ghosts going, once they are fitted. A lap that has lost them all is skipped.
-func (s *Session) castGhosts() {
-	d := s.drive
-	sources, ok := s.models.sources(d)
+// chooseGhosts sets the coming drive's ghosts going, once they are fitted. A lap that has lost them all is skipped.
+func (s *Session) chooseGhosts() {
+	a := s.attempt
+	sources, ok := s.models.sources(a)
 	if !ok {
 		return
 	}
-	d.cast = true
-	mode := cmp.Or(s.request.GhostMode, d.Phase.GhostMode)
+	a.ghostsChosen = true
+	mode := cmp.Or(s.request.GhostMode, a.Phase.GhostMode)
 	var members []ghost.Member
 	for _, from := range sources {
-		member, err := from.member(d.Settings.Task)
+		member, err := from.member(a.Settings.Task)
 		if err != nil {
 			s.request.Say("warning: %v", err)
 			continue
 		}
 		from.shown.Mode = string(mode)
-		members, d.shown = append(members, member), append(d.shown, from.shown)
+		members, a.shown = append(members, member), append(a.shown, from.shown)
 	}
-	if len(members) < len(s.models.wantedIn(d.Phase)) {
-		s.record(eventGhostFailed, d.name())
-		if len(members) == 0 && d.Phase.Role == protocol.Lap {
+	if len(members) < len(s.models.wantedIn(a.Phase)) {
+		s.record(eventGhostFailed, a.name())
+		if len(members) == 0 && a.Phase.Role == protocol.Lap {
 			s.skipStep()
 			return
 		}
 	}
 	if !s.request.Headless {
-		d.ghosts = ghost.Start(members, mode == protocol.Predict, d.Settings.Task.Vehicle, func() []sim.State { return d.course.Run(coasting{}).States })
+		a.ghosts = ghost.Start(members, mode == protocol.Predict, a.Settings.Task.Vehicle, func() []sim.State { return a.course.Run(coasting{}).States })
 	}
 }
 

@@ -25,8 +25,8 @@ phases = [{role = "train", duration_s = 39}, {role = "test", duration_s = 6, res
 // driveWell follows the leader with the wheel until the drive ends.
 func (s *sitting) driveWell() {
 	s.until("the end of the drive", func() bool {
-		state := s.drive.state
-		s.held.Wheel.Controls = s.drive.Settings.Task.Vehicle.ControlsFor(
+		state := s.attempt.state
+		s.held.Wheel.Controls = s.attempt.Settings.Task.Vehicle.ControlsFor(
 			0.3*(state.XRelM()-20)+state.RelativeSpeedMps(), 0.1*state.Follower.HeadingRad-0.002*state.YRelM())
 		return s.stage != driving && s.stage != countdown
 	})
@@ -45,7 +45,7 @@ func TestAParticipantIsFittedAndDrivesBesideTheirGhost(t *testing.T) {
 	expect(t, "choices", fmt.Sprint(s.shows("beside your ghost").Choices), "[Drive Skip]")
 	s.press()
 	s.press(input.Confirm)
-	s.until("the ghost", func() bool { return s.drive.ghosts.Ready(s.drive.course.Run(coasting{}).States) })
+	s.until("the ghost", func() bool { return s.attempt.ghosts.Ready(s.attempt.course.Run(coasting{}).States) })
 	if ghosts := s.Frame().Ghosts; len(ghosts) != 1 || ghosts[0].Label != "Your ghost" {
 		t.Errorf("ghosts %+v", ghosts)
 	}
@@ -88,7 +88,7 @@ func TestOtherPeoplesGhostsAreLabelledWarnedOfAndRecorded(t *testing.T) {
 	s := study.sit(r)
 	s.startTrain()
 	s.press(input.Pause)
-	s.until("the predictions", func() bool { return s.drive.ghosts.Ready(s.drive.past) })
+	s.until("the predictions", func() bool { return s.attempt.ghosts.Ready(s.attempt.past) })
 	ghosts := s.Frame().Ghosts
 	if len(ghosts) != 2 || ghosts[1].Label != "s1 (rn), simulated" || len(ghosts[0].Paths) == 0 {
 		t.Errorf("ghosts %+v", ghosts)
@@ -109,7 +109,7 @@ func TestAModelFileDrivesAGhostInAnotherDatabase(t *testing.T) {
 	s := study.sit(r)
 	s.startTrain()
 	s.press(input.Pause)
-	s.until("the ghost", func() bool { return s.drive.ghosts.Ready(s.drive.past) })
+	s.until("the ghost", func() bool { return s.attempt.ghosts.Ready(s.attempt.past) })
 	expect(t, "label", s.Frame().Ghosts[0].Label, "abroad")
 	s.closeWindow()
 	expect(t, "ghosts", fmt.Sprint(study.session("p").Attempts[0].Ghosts), "[{  sim:close free}]")

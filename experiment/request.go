@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"fmt"
 	"hash/fnv"
 	"slices"
@@ -60,6 +61,8 @@ type Request struct {
 	Display
 	Version string
 	Say     Say `json:"-"`
+	// OpenSound opens the audio device. [Start] calls it only if the protocol asks for sound, and before it stores anything.
+	OpenSound func() error `json:"-"`
 }
 
 // Say takes a line of progress or a warning for the experimenter. It is called from the caller's own goroutine.
@@ -67,10 +70,11 @@ type Say func(format string, args ...any)
 
 // Display is what the command line may change of the picture, in a session or a replay.
 type Display struct {
-	// Camera and the two lengths replace the protocol's unless they are zero.
+	// Camera and the numbers replace the protocol's unless they are zero.
 	Camera            snapshot.Camera
 	ScreenWidthCm     float64
 	ViewingDistanceCm float64
+	RenderScale       float64
 	// Ghosts are ID, ID:condition, either followed by @MODEL, or a model file.
 	Ghosts    []string
 	GhostMode protocol.GhostMode
@@ -102,9 +106,7 @@ func (d Display) Validate() error {
 }
 
 func (d Display) over(view protocol.View) protocol.View {
-	if d.Camera != "" {
-		view.Camera = d.Camera
-	}
+	view.Camera, view.RenderScale = cmp.Or(d.Camera, view.Camera), cmp.Or(d.RenderScale, view.RenderScale)
 	if d.ScreenWidthCm != 0 || d.ViewingDistanceCm != 0 {
 		view.ScreenWidthCm, view.ViewingDistanceCm = d.ScreenWidthCm, d.ViewingDistanceCm
 	}

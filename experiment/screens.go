@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -14,17 +15,17 @@ const giveUpAdvice = "the session will end as soon as it is saved; to end it uns
 
 // Frame returns what to draw. It is valid until the next call.
 func (s *Session) Frame() *snapshot.Frame {
-	d := s.drive
-	text := &d.Settings.Text
-	shown := moment{task: &d.Settings.Task, from: d.previous(), to: d.state, fraction: d.clock.Fraction(), controls: d.controls, hitAt: d.hitAt}
-	s.frame = snapshot.Frame{View: d.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
-	shown.fill(&s.frame, d.ghosts, text)
+	a := s.attempt
+	text := &a.Settings.Text
+	shown := moment{task: &a.Settings.Task, from: a.previous(), to: a.state, fraction: a.clock.Fraction(), controls: a.controls, hitAt: a.hitAt}
+	s.frame = snapshot.Frame{View: a.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
+	shown.fill(&s.frame, a.ghosts, text)
 	switch s.stage {
 	case countdown:
-		s.frame.Status = d.Phase.Title
+		s.frame.Status = a.Phase.Title
 		s.frame.Countdown = s.secondsLeft(float64(s.protocol.CountdownS))
 	case driving:
-		s.frame.Status = d.Phase.Title
+		s.frame.Status = a.Phase.Title
 	default:
 		s.frame.Notice, s.frame.Impact = "", 0
 	}
@@ -35,7 +36,7 @@ func (s *Session) secondsLeft(lengthS float64) int { return int(math.Ceil(s.left
 
 // screen is the panel over the scene, if any: a question or fault first, and otherwise the stage's own.
 func (s *Session) screen() *snapshot.Screen {
-	text := &s.drive.Settings.Text
+	text := &s.attempt.Settings.Text
 	switch {
 	case s.ending != nil:
 		screen := &snapshot.Screen{Title: text.EndTitle, Body: text.End, Choices: []string{text.EndNo, text.EndYes}}
@@ -56,7 +57,7 @@ func (s *Session) screen() *snapshot.Screen {
 }
 
 func (s *Session) wheelScreen() *snapshot.Screen {
-	text := &s.drive.Settings.Text
+	text := &s.attempt.Settings.Text
 	screen := &snapshot.Screen{Title: text.CheckTitle}
 	switch s.need() {
 	case input.NeedThrottle:
@@ -77,17 +78,20 @@ func (s *Session) wheelScreen() *snapshot.Screen {
 }
 
 func (s *Session) stageScreen() *snapshot.Screen {
-	text, phase := &s.drive.Settings.Text, &s.drive.Phase
+	text, phase := &s.attempt.Settings.Text, &s.attempt.Phase
 	var screen snapshot.Screen
 	switch s.stage {
 	case briefing:
-		screen = snapshot.Screen{Title: text.BriefingTitle, Body: paragraphs(text.Briefing, s.byDevice(text.KeyboardControls, text.WheelControls))}
+		screen = snapshot.Screen{Title: text.BriefingTitle, Body: paragraphs(text.Briefing, s.byDevice(s.withKeyNames(text.KeyboardControls), text.WheelControls))}
 	case resting:
 		left := strings.ReplaceAll(text.RestLeft, "{seconds}", strconv.Itoa(s.secondsLeft(phase.RestS)))
 		return &snapshot.Screen{Title: text.RestTitle, Body: text.Rest, Prompt: left}
 	case ready:
 		screen = snapshot.Screen{Title: phase.Title, Body: phase.Instructions}
-		if !s.drive.cast {
+		if s.rested && s.input.TimingWarning != "" { // before a sitting's first phase
+			screen.Body, screen.Alert = paragraphs(screen.Body, "For the experimenter: "+s.input.TimingWarning+"."), true
+		}
+		if !s.attempt.ghostsChosen {
 			screen.Prompt = text.Fitting
 		}
 	case paused:
@@ -109,17 +113,17 @@ func (s *Session) stageScreen() *snapshot.Screen {
 
 // choices are the current stage's, if it has any.
 func (s *Session) choices() []string {
-	switch text := &s.drive.Settings.Text; {
+	switch text := &s.attempt.Settings.Text; {
 	case s.stage == asking:
 		return s.agenda[0].questions[0].Choices
-	case s.stage == ready && s.drive.Phase.Optional:
+	case s.stage == ready && s.attempt.Phase.Optional:
 		return []string{text.DriveOptional, text.SkipOptional}
 	}
 	return nil
 }
 
 func (s *Session) withPrompt(screen *snapshot.Screen) *snapshot.Screen {
-	switch text := &s.drive.Settings.Text; {
+	switch text := &s.attempt.Settings.Text; {
 	case screen.Prompt != "":
 	case len(screen.Choices) > 0:
 		screen.Prompt = s.byDevice(text.KeyboardChoose, text.WheelChoose)
@@ -127,6 +131,27 @@ func (s *Session) withPrompt(screen *snapshot.Screen) *snapshot.Screen {
 		screen.Prompt = s.byDevice(text.KeyboardGoOn, text.WheelGoOn)
 	}
 	return screen
+}
+
+// releasedKeyboardControls is what protocols printed or stored by the first release hold, before keys had placeholders.
+const releasedKeyboardControls = "Up or W accelerates, Down or S brakes, Left and Right or A and D steer. P pauses."
+
+// withKeyNames replaces {W} and the like by the names of those keys in the layout in use.
+func (s *Session) withKeyNames(text string) string {
+	released := text == releasedKeyboardControls
+	var pairs []string
+	for _, letter := range "WASDP" {
+		name := string(letter)
+		if s.input.KeyName != nil {
+			name = cmp.Or(s.input.KeyName(letter), name)
+		}
+		if released {
+			pairs = append(pairs, string(letter)+" ", name+" ")
+		} else {
+			pairs = append(pairs, "{"+string(letter)+"}", name)
+		}
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
 }
 
 func (s *Session) byDevice(keyboard, wheel string) string {

@@ -32,8 +32,10 @@ const (
 
 // Events of this package's own, beside those that package data names.
 const (
-	eventSkipped     data.EventKind = "phase_skipped"
-	eventGhostFailed data.EventKind = "ghost_failed"
+	eventSkipped       data.EventKind = "phase_skipped"
+	eventGhostFailed   data.EventKind = "ghost_failed"
+	eventSoundLost     data.EventKind = "sound_lost"
+	eventSoundRestored data.EventKind = "sound_restored"
 )
 
 // Why a drive paused, as stored with the event.
@@ -54,9 +56,11 @@ type Session struct {
 	markers  *marker.Sender
 	models   *models
 
-	agenda []step // what is left, the current step first
-	drive  *drive // the current step's, or the last one's
-	rested bool   // no rest is due, as at the start of a sitting
+	agenda  []step   // what is left, the current step first
+	attempt *attempt // the current step's, or the last one's
+	// renderScale is the one that the protocol or an earlier sitting has fixed, or 0.
+	renderScale float64
+	rested      bool // no rest is due, as at the start of a sitting
 
 	stage      stage
 	stageSince time.Duration
@@ -94,7 +98,7 @@ const (
 // Update advances the session to a frame's time.
 func (s *Session) Update(now time.Time, in Input) {
 	if s.origin.IsZero() {
-		s.origin, s.input = now, in
+		s.origin, s.input = now, Input{Wheel: in.Wheel, Unfocused: in.Unfocused} // how the rig starts is no change to record
 	}
 	s.now = now.Sub(s.origin)
 	s.watch(in)
@@ -112,9 +116,9 @@ func (s *Session) goOn() {
 	case briefing:
 		s.beginStep()
 	case ready:
-		if s.drive.Phase.Optional && s.selected == 1 {
+		if s.attempt.Phase.Optional && s.selected == 1 {
 			s.skipStep()
-		} else if s.drive.cast {
+		} else if s.attempt.ghostsChosen {
 			s.enter(countdown)
 		}
 	case paused:
@@ -129,20 +133,20 @@ func (s *Session) goOn() {
 // advance does what time alone brings about.
 func (s *Session) advance() {
 	s.models.report()
-	if err := s.drive.ghosts.Failure(); err != nil {
-		s.record(eventGhostFailed, s.drive.name())
+	if err := s.attempt.ghosts.Failure(); err != nil {
+		s.record(eventGhostFailed, s.attempt.name())
 		s.request.Say("warning: %v", err)
 	}
 	if s.request.Driver.Simulated() && s.ending == nil && !s.blocked() {
 		s.actForSimulatedDriver()
 	}
-	if s.stage == ready && !s.drive.cast {
-		s.castGhosts()
+	if s.stage == ready && !s.attempt.ghostsChosen {
+		s.chooseGhosts()
 	}
-	if s.stage == resting && s.left(s.drive.Phase.RestS) <= 0 {
+	if s.stage == resting && s.left(s.attempt.Phase.RestS) <= 0 {
 		s.enter(ready)
 	}
-	if s.stage == countdown && s.left(float64(s.protocol.CountdownS)) <= 0 {
+	if s.stage == countdown && !s.input.Measuring && s.left(float64(s.protocol.CountdownS)) <= 0 {
 		s.startDriving()
 	}
 	if s.stage == driving {
@@ -161,7 +165,7 @@ func (s *Session) actForSimulatedDriver() {
 	switch {
 	case s.stage == asking:
 		s.nextStep()
-	case s.stage == ready && s.drive.Phase.Optional:
+	case s.stage == ready && s.attempt.Phase.Optional:
 		s.skipStep()
 	default:
 		s.goOn()
@@ -182,7 +186,7 @@ func (s *Session) enter(next stage) {
 	case asking:
 		s.selected = noChoice
 	case ready:
-		s.castGhosts()
+		s.chooseGhosts()
 	}
 }
 
@@ -196,12 +200,12 @@ func (s *Session) beginStep() {
 		s.enter(closing)
 		return
 	}
-	s.drive.stopGhosts()
-	s.drive = newDrive(s.agenda[0])
+	s.attempt.stopGhosts()
+	s.attempt = newAttempt(s.agenda[0])
 	switch {
 	case s.agenda[0].driven != 0:
 		s.enter(asking)
-	case s.rested || s.drive.Phase.RestS == 0:
+	case s.rested || s.attempt.Phase.RestS == 0:
 		s.enter(ready)
 	default:
 		s.enter(resting)
@@ -214,7 +218,7 @@ func (s *Session) nextStep() {
 }
 
 func (s *Session) skipStep() {
-	s.record(eventSkipped, s.drive.name())
+	s.record(eventSkipped, s.attempt.name())
 	s.nextStep()
 }
 
@@ -243,7 +247,7 @@ func (s *Session) askOrGoOn() {
 
 func (s *Session) pause(cause string) {
 	if s.stage == driving {
-		s.drive.clock.Stop()
+		s.attempt.clock.Stop()
 		s.record(data.EventPause, cause)
 	}
 	if s.stage == driving || s.stage == countdown {
@@ -269,22 +273,25 @@ func (s *Session) quit() {
 // record stores an event and announces it.
 func (s *Session) record(kind data.EventKind, detail string) {
 	tick := 0
-	if s.drive.recording {
-		tick = s.drive.state.Tick
+	if s.attempt.begun {
+		tick = s.attempt.state.Tick
 		s.mark(string(kind), detail)
 	}
 	s.recorder.Event(data.Event{Kind: kind, Tick: tick, ClockS: s.now.Seconds(), Detail: detail})
 }
 
 func (s *Session) mark(event, detail string) {
-	d := s.drive
-	s.markers.Send(marker.Marker{Event: event, Detail: detail, Condition: d.Condition, Phase: d.Phase.Name, Tick: d.state.Tick, ClockS: s.now.Seconds()})
+	a := s.attempt
+	s.markers.Send(marker.Marker{Event: event, Detail: detail, Condition: a.Condition, Phase: a.Phase.Name, Tick: a.state.Tick, ClockS: s.now.Seconds()})
 }
 
 // Force returns the car that the wheel should feel and how strongly. The wheel must go limp when on is false.
 func (s *Session) Force() (car sim.State, strength float64, on bool) {
-	return s.drive.state, s.drive.Settings.Force.Strength, s.stage == driving
+	return s.attempt.state, s.attempt.Settings.Force.Strength, s.stage == driving
 }
+
+// RenderScale returns the scale at which the scene must be drawn, or 0 if the window is to choose one by measuring.
+func (s *Session) RenderScale() float64 { return s.renderScale }
 
 // Over reports whether the sitting has ended, and the window may close.
 func (s *Session) Over() bool { return s.stage == over }
@@ -293,7 +300,7 @@ func (s *Session) Over() bool { return s.stage == over }
 // it waits for a fit under way.
 func (s *Session) Close() error {
 	s.endAttempt(data.StatusInterrupted)
-	s.drive.stopGhosts()
+	s.attempt.stopGhosts()
 	s.models.finish(s.stage == over && s.fault == nil)
 	// The user has had the chance to wait for a failing disk, so this is one last try.
 	lastTry, cancel := context.WithCancel(context.Background())
@@ -305,7 +312,7 @@ func (s *Session) Close() error {
 	if err == nil {
 		s.sayHowItEnded()
 	}
-	return errors.Join(err, s.drive.failure)
+	return errors.Join(err, s.attempt.failure)
 }
 
 func (s *Session) sayHowItEnded() {

@@ -100,7 +100,7 @@ func TestAStallPausesInsteadOfRacing(t *testing.T) {
 	s.at = s.at.Add(3 * time.Second)
 	s.press()
 	s.shows("fell behind")
-	expect(t, "tick", s.drive.state.Tick, 60)
+	expect(t, "tick", s.attempt.state.Tick, 60)
 	s.press(input.Confirm)
 	s.driveOn()
 	s.closeWindow()
@@ -156,10 +156,10 @@ func TestAFailingWritePausesAndLosesNothing(t *testing.T) {
 	study.exec(fillDisk)
 	s.startTrain()
 	s.awaitFault()
-	held := s.drive.state.Tick
+	held := s.attempt.state.Tick
 	s.press(input.Confirm)
 	s.wait(5 * time.Second)
-	expect(t, "tick", s.drive.state.Tick, held)
+	expect(t, "tick", s.attempt.state.Tick, held)
 	study.exec(clearDisk)
 	s.until("saving", func() bool { return s.fault == nil })
 	s.press(input.Confirm)

@@ -69,6 +69,10 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 	if s.models, err = loadModels(ctx, store, r, s.agenda); err != nil {
 		return nil, err
 	}
+	silent, err := s.openSound()
+	if err != nil {
+		return nil, err
+	}
 	if s.markers, err = marker.Dial(s.protocol.Markers.UDP); err != nil {
 		return nil, err
 	}
@@ -91,7 +95,11 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 	if len(s.agenda) > 0 {
 		first = s.agenda[0]
 	}
-	s.drive = newDrive(first)
+	s.attempt = newAttempt(first)
+	s.renderScale = s.protocol.View.RenderScale
+	if silent {
+		s.record(eventSoundLost, "no audio device")
+	}
 	if r.Seed != nil && !r.Resume && !r.Driver.Simulated() {
 		r.Say("warning: --seed has no effect on a person's session; the leader's script comes from the protocol")
 	}

@@ -18,19 +18,22 @@ import (
 
 // Limits, far above real use.
 const (
-	maxNameLength = 64
-	maxCountdownS = 60
-	maxRestS      = 3600
-	maxChoices    = 21
-	maxScreenCm   = 2000
+	maxNameLength  = 64
+	maxCountdownS  = 60
+	maxRestS       = 3600
+	minRenderScale = 0.1
+	maxScreenCm    = 2000
 	// MaxGhosts is the most ghosts that one phase shows.
 	MaxGhosts = 8
 )
 
-const defaultScalePoints = 7
-
 func (p *Protocol) checkOwnKeys() error {
-	return cmp.Or(inRange("countdown_s", float64(p.CountdownS), 0, maxCountdownS), p.Markers.check())
+	return cmp.Or(
+		inRange("countdown_s", float64(p.CountdownS), 0, maxCountdownS),
+		oneOf("design", p.Design, Within, Between),
+		p.Markers.check(),
+		p.settleQuestions(),
+	)
 }
 
 func (m Markers) check() error {
@@ -52,6 +55,7 @@ func (s Settings) check(prefix string) error {
 		under(prefix+"model.", s.Model.Validate(s.Task)),
 		under(prefix+"view.", s.View.Validate()),
 		inRange(prefix+"force.strength", s.Force.Strength, 0, 1),
+		inRange(prefix+"sound.volume", s.Sound.Volume, 0, 1),
 	)
 }
 
@@ -65,6 +69,8 @@ func (v View) Validate() error {
 	switch {
 	case err != nil:
 		return err
+	case v.RenderScale != 0 && !(v.RenderScale >= minRenderScale && v.RenderScale <= 1):
+		return mistakef("render_scale", "%g is out of range; give a value from %g to 1, or 0 to choose it by measuring", v.RenderScale, minRenderScale)
 	case v.ScreenWidthCm > 0 && v.ViewingDistanceCm == 0:
 		return mistakef("screen_width_cm", "the field of view needs the viewing distance too; give both or neither")
 	case v.ScreenWidthCm == 0 && v.ViewingDistanceCm > 0:
@@ -108,32 +114,11 @@ func (d *phaseDraft) checkGhosts(trained bool) error {
 	return nil
 }
 
-// settleQuestions checks the questions and fills in their defaults.
-func (d *phaseDraft) settleQuestions() error {
-	for i := range d.Questions {
-		q, prefix := &d.Questions[i], d.path("questions."+strconv.Itoa(i)+".")
-		q.Name = cmp.Or(q.Name, "question"+strconv.Itoa(i+1))
-		if q.Choices == nil {
-			for point := range defaultScalePoints {
-				q.Choices = append(q.Choices, strconv.Itoa(point+1))
-			}
-		}
-		if strings.TrimSpace(q.Text) == "" {
-			return mistakef(prefix+"text", "the question has no text; write what to ask")
-		}
-		if n := len(q.Choices); n < 2 || n > maxChoices {
-			return mistakef(prefix+"choices", "there are %d; give 2 to %d", n, maxChoices)
-		}
-		taken := slices.ContainsFunc(d.Questions[:i], func(other Question) bool { return other.Name == q.Name })
-		if err := checkName(prefix+"name", q.Name, taken); err != nil {
-			return err
-		}
+// checkDesign makes sure that there are conditions to assign, and that the phases repeated in each condition form one block.
+func (p *Protocol) checkDesign() error {
+	if p.Design == Between && len(p.Conditions) < 2 {
+		return mistakef("design", "%q gives each participant one of the conditions, and there are %d; add [[conditions]] for each group", Between, len(p.Conditions))
 	}
-	return nil
-}
-
-// checkOnce makes sure that the phases repeated in each condition form one block.
-func (p *Protocol) checkOnce() error {
 	if len(p.Conditions) == 0 {
 		return nil
 	}
@@ -190,8 +175,8 @@ func under(prefix string, err error) error {
 	return err
 }
 
-// within says where a mistake shows, since its line may be one that several conditions share.
-func within(place string, err error) error {
+// occurringIn says where a mistake shows, since its line may be one that several conditions share.
+func occurringIn(place string, err error) error {
 	if mistake, ok := errors.AsType[*sim.SettingError](err); ok {
 		return &sim.SettingError{Key: mistake.Key, Problem: fmt.Sprintf("in %s, %s", place, mistake.Problem)}
 	}

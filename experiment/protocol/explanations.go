@@ -16,7 +16,20 @@ high_label = "very"
 [[phases.ghosts]]
 participant = "p01"`
 
-const conditionExample = `To compare conditions within each participant, name them and say what each changes:
+const attributeExample = `To ask before the first drive, and keep each answer as an attribute of the participant:
+
+[[questions]]
+name = "age"
+text = "How old are you?"
+min = 18
+max = 99
+
+[[questions]]
+name = "licence"
+text = "Do you hold a driving licence?"
+choices = ["no", "yes"]`
+
+const conditionExample = `To compare conditions, name them and say what each changes:
 
 [[conditions]]
 name = "dark"
@@ -29,6 +42,9 @@ view.brake_lights = true`
 var explanations = map[string]string{
 	"name":        "Stored with each session.",
 	"countdown_s": "Seconds counted down before a drive starts or goes on.",
+	"summary":     "End with a screen that sets the participant's gap beside their ghost's, in the test phase.",
+	"design":      `With conditions: each participant drives them all ("within") or one of them ("between").`,
+	"design_seed": `Shuffles the blocks by which "between" assigns conditions.`,
 
 	"markers":     "Markers of phase, maneuver and collision for EEG or eye-tracking recorders.",
 	"markers.udp": `Where to send them, such as "127.0.0.1:5005". Empty sends none.`,
@@ -51,9 +67,14 @@ var explanations = map[string]string{
 	"view":                 "What the participant sees. Each of these changes how people drive.",
 	"view.camera":          `"driver", "chase" or "top".`,
 	"view.screen_width_cm": "With both set, the field of view is the one that the picture really fills. 0 keeps the camera's own.",
+	"view.render_scale":    "The scene's resolution over the window's, from 0.1 to 1. 0 measures the machine and chooses.",
+	"view.photodiode":      "A corner patch that flips between black and white as each maneuver begins.",
 
 	"force":          "The wheel's force feedback.",
 	"force.strength": "From 0 (none) to 1 (the designed feel).",
+
+	"sound":        "Engine, wind, the road's edge and collisions.",
+	"sound.volume": "From 0 (silent) to 1. Above 0 a session needs an audio device.",
 
 	"model":                 `How models are fitted. 0, "", [] and false leave each model its own default.`,
 	"model.horizon":         "Stages planned ahead.",
@@ -69,10 +90,13 @@ var explanations = map[string]string{
 	"model.fit_beta":        "Fit the inverse temperature.",
 	"model.memory_limit_mb": "The largest planning tree that one fit may allocate.",
 
-	"text":           "Everything the participant reads, apart from each phase's own text. A blank line starts a paragraph.",
-	"text.rest_left": "{seconds} is filled in.",
-	"text.guarding":  "Shown with a ghost in predict mode. {maneuver} is filled in.",
-	"text.collision": "Notices shown during a drive. Empty shows none.",
+	"text":                   "Everything the participant reads, apart from each phase's own text. A blank line starts a paragraph.",
+	"text.keyboard_controls": "{W}, {A}, {S}, {D} and {P} become the names of those keys in the keyboard's layout.",
+	"text.rest_left":         "{seconds} is filled in.",
+	"text.guarding":          "Shown with a ghost in predict mode. {maneuver} is filled in.",
+	"text.collision":         "Notices shown during a drive. Empty shows none.",
+
+	"questions": "Asked before the first drive. Each answer is kept as an attribute of the participant, under the question's name.",
 
 	"phases":      "The drives, in order.",
 	"phases.role": `"familiarize", "train" (fitted; several are pooled), "test" (scored) or "lap".`,
@@ -89,6 +113,6 @@ or replace this key with seed and duration_s to draw them from the probabilities
 	"phases.ghosts.file":        "A model file written by tailgate export.",
 	"phases.questions":          "Asked after the phase.",
 
-	"conditions": `Each condition repeats the phases with its own changes to task, view, force, model, text or phases.
-Their order follows a balanced Latin square across participants.`,
+	"conditions": `Each condition repeats the phases with its own changes to task, view, force, sound, model, text or phases.
+Within participants, their order follows a balanced Latin square.`,
 }

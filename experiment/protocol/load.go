@@ -18,6 +18,9 @@ import (
 // Default names the protocol used when none is given.
 const Default = "study"
 
+// Demo names the protocol of `tailgate demo`.
+const Demo = "demo"
+
 const (
 	extension = ".toml"
 	// maxBytes is far above the longest real protocol, which is a few pages.

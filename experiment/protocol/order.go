@@ -1,8 +1,21 @@
 package protocol
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
-// Orders returns the rows of a balanced Latin square (a Williams design) over the conditions' names.
+// Design is how participants meet the conditions.
+type Design string
+
+// The designs.
+const (
+	Within  Design = "within"  // each participant drives every condition
+	Between Design = "between" // each participant drives one
+)
+
+// Orders returns what a participant may be assigned, as rows of conditions' names. Between participants each row is one condition.
+// Within participants they are the rows of a balanced Latin square (a Williams design).
 // Across the rows each condition takes each place, and follows each other one, equally often.
 // That takes n rows for an even number n of conditions and 2n for an odd one. With none there is one empty row.
 func (p *Protocol) Orders() [][]string {
@@ -11,6 +24,12 @@ func (p *Protocol) Orders() [][]string {
 		return [][]string{nil}
 	}
 	rows := make([][]string, n, 2*n)
+	if p.Design == Between {
+		for row, c := range p.Conditions {
+			rows[row] = []string{c.Name}
+		}
+		return rows
+	}
 	for row := range rows {
 		for place := range n {
 			// The first row is 0, 1, n-1, 2, n-2, ...
@@ -31,6 +50,25 @@ func (p *Protocol) Orders() [][]string {
 	return rows
 }
 
+// NextOrder chooses a new participant's row of [Protocol.Orders], given how many participants have each.
+// It is always a least used one, so the counts never differ by more than one. Within participants it is the first such row.
+// Between participants each block, which holds every condition once, goes through them in an order drawn from DesignSeed.
+func (p *Protocol) NextOrder(uses []int) int {
+	block := slices.Min(uses)
+	if p.Design != Between {
+		return slices.Index(uses, block)
+	}
+	// Each row draws a lot from PCG's raw output, whose sequence Go promises to keep. The highest goes first.
+	random := rand.NewPCG(uint64(p.DesignSeed), uint64(block))
+	next, highest := 0, uint64(0)
+	for row, count := range uses {
+		if lot := random.Uint64(); count == block && lot >= highest {
+			next, highest = row, lot
+		}
+	}
+	return next
+}
+
 // Drive is a phase in its place in a session.
 type Drive struct {
 	Condition string // empty outside any condition
@@ -38,7 +76,7 @@ type Drive struct {
 	Phase     Phase
 }
 
-// Schedule returns a session's drives for one row of [Protocol.Orders].
+// Schedule returns a session's phases for one row of [Protocol.Orders].
 func (p *Protocol) Schedule(order []string) []Drive {
 	var drives []Drive
 	conditionsDriven := false

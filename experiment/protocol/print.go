@@ -20,6 +20,9 @@ func (p *Protocol) TOML() string {
 		w.table("phases.", phaseFields(phase))
 	}
 	w.example(questionExample)
+	if len(p.Questions) == 0 {
+		w.example(attributeExample)
+	}
 	for _, c := range p.Conditions {
 		w.condition(c, p.Settings)
 	}
@@ -91,6 +94,9 @@ func valueOf(fields []field, key string) (reflect.Value, bool) {
 func (w *printer) table(prefix string, fields []field, inherited ...field) {
 	var inner []field
 	for _, f := range fields {
+		if !worthPrinting(prefix, f, fields) {
+			continue
+		}
 		if f.value.Kind() == reflect.Struct || isTableList(f.value.Type()) && f.value.Len() > 0 {
 			inner = append(inner, f)
 			continue
@@ -114,6 +120,20 @@ func (w *printer) table(prefix string, fields []field, inherited ...field) {
 		w.heading("[" + path + "]")
 		w.table(path+".", changed(fieldsOf(f.value), before), before...)
 	}
+}
+
+// worthPrinting leaves out keys that would only mislead. A condition's are all printed, since they may undo what it inherits.
+func worthPrinting(prefix string, f field, siblings []field) bool {
+	step, _ := valueOf(siblings, "step")
+	switch prefix + f.key {
+	case "questions", "task.unscripted", "task.along_road_only":
+		return !f.value.IsZero()
+	case "questions.choices", "phases.questions.choices":
+		return step.IsZero()
+	case "questions.min", "questions.max", "questions.step", "phases.questions.min", "phases.questions.max", "phases.questions.step":
+		return !step.IsZero()
+	}
+	return true
 }
 
 func (w *printer) heading(heading string) {

@@ -5,8 +5,6 @@ package protocol
 import (
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"tailgate/experiment/snapshot"
 	"tailgate/irl"
@@ -15,11 +13,18 @@ import (
 
 // Protocol is a checked protocol with every default filled in. JSON tags give the TOML keys.
 type Protocol struct {
-	Name       string  `json:"name"`
-	CountdownS int     `json:"countdown_s"`
+	Name       string `json:"name"`
+	CountdownS int    `json:"countdown_s"`
+	// Summary ends the session with a screen that sets the participant's driving beside their ghost's.
+	Summary bool   `json:"summary"`
+	Design  Design `json:"design"`
+	// DesignSeed shuffles the blocks of a design that is [Between].
+	DesignSeed int     `json:"design_seed"`
 	Markers    Markers `json:"markers"`
 	// Settings apply outside any condition.
 	Settings
+	// Questions are asked before the first phase. Their answers become the participant's attributes.
+	Questions  []Question  `json:"questions"`
 	Conditions []Condition `json:"conditions"`
 
 	encodingWarning string
@@ -30,6 +35,7 @@ type Settings struct {
 	Task   sim.Task    `json:"task"`
 	View   View        `json:"view"`
 	Force  Force       `json:"force"`
+	Sound  Sound       `json:"sound"`
 	Model  irl.Options `json:"model"`
 	Text   Text        `json:"text"`
 	Phases []Phase     `json:"phases"`
@@ -54,11 +60,20 @@ type View struct {
 	GapDisplay        bool            `json:"gap_display"`
 	ScreenWidthCm     float64         `json:"screen_width_cm"`
 	ViewingDistanceCm float64         `json:"viewing_distance_cm"`
+	// RenderScale is the scene's resolution over the window's, or 0 to choose it by measuring the machine.
+	RenderScale float64 `json:"render_scale"`
+	// Photodiode shows a corner patch that flips at each maneuver.
+	Photodiode bool `json:"photodiode"`
 }
 
 // Force is the wheel's force feedback.
 type Force struct {
 	Strength float64 `json:"strength"` // 0 to 1
+}
+
+// Sound is what the participant hears.
+type Sound struct {
+	Volume float64 `json:"volume"` // 0 to 1
 }
 
 // Role is what analyses do with a phase.
@@ -112,15 +127,6 @@ type Ghost struct {
 // Own reports whether the ghost is the driver's own.
 func (g Ghost) Own() bool { return g.Participant == "" && g.File == "" }
 
-// Question is a rating asked after a phase.
-type Question struct {
-	Name      string   `json:"name"`
-	Text      string   `json:"text"`
-	Choices   []string `json:"choices"`
-	LowLabel  string   `json:"low_label"`
-	HighLabel string   `json:"high_label"`
-}
-
 // For returns the settings of a condition, or the protocol's own for the empty name.
 func (p *Protocol) For(condition string) (Settings, bool) {
 	if condition == "" {
@@ -162,17 +168,4 @@ func (v View) Snapshot() snapshot.View {
 		view.HorizontalFOVRad = 2 * math.Atan(v.ScreenWidthCm/2/v.ViewingDistanceCm)
 	}
 	return view
-}
-
-// Value is the number stored for a choice: the choice itself if all of them are numbers, and otherwise its place from 1.
-func (q Question) Value(choice int) float64 {
-	numbers := make([]float64, len(q.Choices))
-	for i, text := range q.Choices {
-		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-			return float64(choice + 1)
-		}
-		numbers[i] = number
-	}
-	return numbers[choice]
 }

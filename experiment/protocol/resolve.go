@@ -42,7 +42,7 @@ func resolve(root table, name string, defaults *Protocol) (*Protocol, error) {
 			return nil, err
 		}
 	}
-	return &p, p.checkOnce()
+	return &p, p.checkDesign()
 }
 
 func (p *Protocol) addCondition(t table, phases []table, defaults *Protocol) error {
@@ -54,12 +54,15 @@ func (p *Protocol) addCondition(t table, phases []table, defaults *Protocol) err
 	if err := cmp.Or(checkName(t.prefix+"name", c.Name, taken), c.check(t.prefix)); err != nil {
 		return err
 	}
+	if c.View.RenderScale != p.View.RenderScale {
+		return mistakef(t.prefix+"view.render_scale", "this holds for the whole session; set it under [view]")
+	}
 	changes, err := p.phaseChanges(t)
 	if err != nil {
 		return err
 	}
 	if c.Phases, err = resolvePhases(c.Task, phases, p.Phases, changes, defaults); err != nil {
-		return within("condition "+strconv.Quote(c.Name), err)
+		return occurringIn("condition "+strconv.Quote(c.Name), err)
 	}
 	c.Phases = slices.DeleteFunc(c.Phases, func(phase Phase) bool { return phase.Once })
 	p.Conditions = append(p.Conditions, c)

@@ -13,19 +13,19 @@ import (
 	"tailgate/sim"
 )
 
-// drive is one attempt at a phase.
-type drive struct {
+// attempt is one go at a phase, from its instructions to its end.
+type attempt struct {
 	protocol.Drive
 	place  int
 	script sim.Script
 	course *sim.Course
 
-	// cast is set once it is known which ghosts will be shown.
-	cast   bool
-	shown  []data.Ghost
-	ghosts *ghost.Pack
+	// ghostsChosen is set once it is known which ghosts will be shown.
+	ghostsChosen bool
+	shown        []data.Ghost
+	ghosts       *ghost.Pack
 
-	recording bool
+	begun     bool // and not yet ended
 	failure   error
 	keyboard  *input.Keyboard
 	simulated sim.Driver
@@ -39,17 +39,17 @@ type drive struct {
 	hitAt    int // the tick of the latest collision
 }
 
-func newDrive(of step) *drive {
+func newAttempt(of step) *attempt {
 	script := of.Settings.Script(of.Phase)
 	course := sim.NewCourse(of.Settings.Task, script)
-	return &drive{
+	return &attempt{
 		Drive: of.Drive, place: of.place, script: script, course: course, state: course.Start(), hitAt: neverHit,
 		keyboard: input.NewKeyboard(of.Settings.Task.Vehicle), past: make([]sim.State, 0, course.Ticks()),
 	}
 }
 
 // name is the phase's name, with its condition if it has one.
-func (d *drive) name() string { return phaseName(d.Condition, d.Phase.Name) }
+func (a *attempt) name() string { return phaseName(a.Condition, a.Phase.Name) }
 
 func phaseName(condition, phase string) string {
 	if condition == "" {
@@ -58,84 +58,84 @@ func phaseName(condition, phase string) string {
 	return condition + ":" + phase
 }
 
-func (d *drive) previous() sim.State {
-	if len(d.past) == 0 {
-		return d.state
+func (a *attempt) previous() sim.State {
+	if len(a.past) == 0 {
+		return a.state
 	}
-	return d.past[len(d.past)-1]
+	return a.past[len(a.past)-1]
 }
 
-func (d *drive) stopGhosts() {
-	d.ghosts.Stop()
-	d.ghosts = nil
+func (a *attempt) stopGhosts() {
+	a.ghosts.Stop()
+	a.ghosts = nil
 }
 
 func (s *Session) startDriving() {
-	d := s.drive
+	a := s.attempt
 	s.enter(driving)
-	if d.recording {
+	if a.begun {
 		s.record(data.EventResume, "")
 		return
 	}
-	attempt := data.Attempt{
-		Phase: d.Phase.Name, Condition: d.Condition, Role: data.Role(d.Phase.Role), Ghosts: d.shown,
-		Task: d.Settings.Task, Script: d.Settings.Task.FormatScript(d.script), ScriptSeed: uint64(d.Phase.Seed),
+	stored := data.Attempt{
+		Phase: a.Phase.Name, Condition: a.Condition, Role: data.Role(a.Phase.Role), Ghosts: a.shown,
+		Task: a.Settings.Task, Script: a.Settings.Task.FormatScript(a.script), ScriptSeed: uint64(a.Phase.Seed),
 		Source: s.request.Driver.source(), Device: string(s.request.Driver), Version: s.request.Version,
 	}
 	if s.request.Driver == Wheel {
 		calibration, _ := json.Marshal(s.input.Calibration) // plain numbers and names, which were read from JSON or TOML
-		attempt.Device, attempt.Calibration = s.input.Calibration.Name(), string(calibration)
+		stored.Device, stored.Calibration = s.input.Calibration.Name(), string(calibration)
 	}
 	if s.request.Driver.Simulated() {
-		if d.simulated, d.failure = s.request.simulatedDriver(d.Settings.Task, d.place); d.failure != nil {
+		if a.simulated, a.failure = s.request.simulatedDriver(a.Settings.Task, a.place); a.failure != nil {
 			s.quit()
 			return
 		}
 	}
-	d.recording, s.rested = true, false
-	s.recorder.BeginAttempt(attempt)
+	a.begun, s.rested = true, false
+	s.recorder.BeginAttempt(stored)
 	s.mark("phase_start", "")
 }
 
 // driveFrame runs the ticks that have fallen due.
 func (s *Session) driveFrame() {
-	d := s.drive
-	ticks, interval, stalled := d.clock.Advance(s.now)
+	a := s.attempt
+	ticks, interval, stalled := a.clock.Advance(s.now)
 	var inputAge time.Duration // Ebiten does not say when a key went down, so only the wheel's is measured
 	if s.request.Driver == Wheel {
 		inputAge = max(s.origin.Add(s.now).Sub(s.input.Wheel.At), 0)
 	}
 	if interval > 0 && !s.request.Headless {
-		d.meter.Add(interval, inputAge)
-		s.recorder.Frame(data.Frame{Tick: d.state.Tick, IntervalS: interval.Seconds(), InputAgeS: inputAge.Seconds()})
+		a.meter.Add(interval, inputAge)
+		s.recorder.Frame(data.Frame{Tick: a.state.Tick, IntervalS: interval.Seconds(), InputAgeS: inputAge.Seconds()})
 	}
 	if stalled || inputAge > pace.StallAfter {
 		s.record(data.EventStall, max(interval, inputAge).Round(time.Millisecond).String())
 		s.pause(byStall)
 		return
 	}
-	for range min(ticks, d.course.Ticks()-d.state.Tick) {
+	for range min(ticks, a.course.Ticks()-a.state.Tick) {
 		s.tick(inputAge)
 	}
-	d.ghosts.Follow(d.past)
-	if d.state.Tick == d.course.Ticks() {
+	a.ghosts.Follow(a.past)
+	if a.state.Tick == a.course.Ticks() {
 		s.endAttempt(data.StatusComplete)
-		if d.Phase.Role == protocol.Train {
-			s.models.trained(d.Condition, s.agenda[1:])
+		if a.Phase.Role == protocol.Train {
+			s.models.trained(a.Condition, s.agenda[1:])
 		}
 		s.askOrGoOn()
 	}
 }
 
 func (s *Session) tick(inputAge time.Duration) {
-	d := s.drive
-	task := &d.Settings.Task
-	if d.state.Tick%task.ManeuverTicks() == 0 {
-		s.record(data.EventManeuver, task.Maneuvers[d.state.Maneuver].Name)
+	a := s.attempt
+	task := &a.Settings.Task
+	if a.state.Tick%task.ManeuverTicks() == 0 {
+		s.record(data.EventManeuver, task.Maneuvers[a.state.Maneuver].Name)
 	}
-	incidents := d.state.IncidentsSince(d.previous())
+	incidents := a.state.IncidentsSince(a.previous())
 	if incidents.Collision {
-		d.hitAt = d.state.Tick
+		a.hitAt = a.state.Tick
 		s.record(data.EventCollision, "")
 	}
 	if incidents.LeftRoad {
@@ -144,33 +144,33 @@ func (s *Session) tick(inputAge time.Duration) {
 	var raw data.RawAxes
 	switch reading := s.input.Wheel; s.request.Driver {
 	case Wheel:
-		d.controls = reading.Controls
+		a.controls = reading.Controls
 		raw = data.RawAxes{Present: true, Wheel: int(reading.Raw.Steer), Throttle: int(reading.Raw.Throttle), Brake: int(reading.Raw.Brake)}
 	case Keyboard:
-		d.controls = d.keyboard.Step(s.input.Keys, d.state.Follower)
+		a.controls = a.keyboard.Step(s.input.Keys, a.state.Follower)
 	default:
-		d.controls = d.simulated.Drive(d.state)
+		a.controls = a.simulated.Drive(a.state)
 	}
-	s.recorder.Tick(data.Tick{State: d.state, Controls: d.controls, ClockS: s.now.Seconds(), InputAgeS: inputAge.Seconds(), Raw: raw})
-	d.past = append(d.past, d.state)
-	d.state = d.course.Step(d.state, d.controls)
+	s.recorder.Tick(data.Tick{State: a.state, Controls: a.controls, ClockS: s.now.Seconds(), InputAgeS: inputAge.Seconds(), Raw: raw})
+	a.past = append(a.past, a.state)
+	a.state = a.course.Step(a.state, a.controls)
 }
 
 func (s *Session) endAttempt(status data.Status) {
-	d := s.drive
-	if !d.recording {
+	a := s.attempt
+	if !a.begun {
 		return
 	}
-	timing := d.meter.Timing(s.input.RefreshPeriod)
+	timing := a.meter.Timing(s.input.RefreshPeriod)
 	s.mark("phase_end", string(status))
 	s.recorder.EndAttempt(status, timing)
-	d.recording = false
-	s.request.Say("%s: %s is %s after %.1f s", s.request.Participant, d.name(), status, d.state.TimeS())
+	a.begun = false
+	s.request.Say("%s: %s is %s after %.1f s", s.request.Participant, a.name(), status, a.state.TimeS())
 	if timing.Poor {
 		advice := "try a smaller window, and close other programs"
 		if pace.TooSlow(s.input.RefreshPeriod) {
 			advice = fmt.Sprintf("the display runs at %.0f Hz, so set it to 60 or more", 1/timing.RefreshPeriodS)
 		}
-		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); %s", d.name(), timing.DroppedFrames, timing.Frames, advice)
+		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); %s", a.name(), timing.DroppedFrames, timing.Frames, advice)
 	}
 }
