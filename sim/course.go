@@ -5,9 +5,10 @@ type Course struct {
 	task   Task
 	script Script
 	toward []Lane // the lane in which each maneuver ends
+	cues   []Cue  // what is announced of each maneuver, during the one before
 }
 
-// NewCourse takes a valid task and a script of at least one of its maneuvers.
+// NewCourse takes a valid task and a script of at least one of its maneuvers. It shows no cues: see [Task.DrawCourse].
 func NewCourse(task Task, script Script) *Course {
 	toward := make([]Lane, len(script))
 	lane := RightLane
@@ -20,6 +21,17 @@ func NewCourse(task Task, script Script) *Course {
 	return &Course{task: task, script: script, toward: toward}
 }
 
+// Script returns the leader's maneuvers. The caller must not change them.
+func (c *Course) Script() Script { return c.script }
+
+// cueAt returns the cue on display during a tick.
+func (c *Course) cueAt(tick int) Cue {
+	if next := tick/c.task.ManeuverTicks() + 1; next < len(c.cues) {
+		return c.cues[next]
+	}
+	return Cue{}
+}
+
 // Ticks is the course's length.
 func (c *Course) Ticks() int { return len(c.script) * c.task.ManeuverTicks() }
 
@@ -29,6 +41,7 @@ func (c *Course) Start() State {
 		Follower: Follower{SpeedMps: c.task.StartSpeedMps},
 		Leader:   Leader{XM: c.task.StartXRelM, VxMps: c.task.StartSpeedMps, YM: LaneWidthM / 2},
 		Maneuver: c.script[0],
+		Cue:      c.cueAt(0),
 	}
 }
 
@@ -44,6 +57,7 @@ func (c *Course) Step(s State, controls Controls) State {
 		Follower: c.task.Vehicle.Step(s.Follower, controls),
 		Leader:   s.Leader.Advance(in, TickS),
 		Maneuver: c.script[min((s.Tick+1)/length, len(c.script)-1)],
+		Cue:      c.cueAt(s.Tick + 1),
 	}
 }
 

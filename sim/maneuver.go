@@ -38,10 +38,10 @@ func (m Maneuver) validate(keyPrefix string, earlier []Maneuver) error {
 			return &SettingError{keyPrefix + "letter", fmt.Sprintf("%q already stands for %s; choose another letter", m.Letter, other.Name)}
 		}
 	}
-	if err := within(keyPrefix+"probability", m.Probability, 0, 1); err != nil {
+	if err := Within(keyPrefix+"probability", m.Probability, 0, 1); err != nil {
 		return err
 	}
-	return within(keyPrefix+"peak_accel_mps2", m.PeakAccelMps2, -maxAccelMps2, maxAccelMps2)
+	return Within(keyPrefix+"peak_accel_mps2", m.PeakAccelMps2, -maxAccelMps2, maxAccelMps2)
 }
 
 // LeaderInput is what moves the leader. It is held for one step.
@@ -80,18 +80,22 @@ func swapJerkMps3(n, k float64) float64 {
 	return 2 * LaneWidthM * shape / (shapeEnergy * StepS * StepS * StepS)
 }
 
-// Forced returns the maneuver that the speed floor imposes on a leader at this speed, if any:
-// the one that accelerates hardest.
+// Forced returns the maneuver that is imposed on a leader at this speed, if any: at the floor the one
+// that accelerates hardest, and at the ceiling the one that brakes hardest.
 func (t Task) Forced(leaderSpeedMps float64) (id ManeuverID, forced bool) {
+	direction := 1.0
 	if leaderSpeedMps > t.SpeedFloorMps {
-		return 0, false
+		if t.SpeedCeilingMps == 0 || leaderSpeedMps < t.SpeedCeilingMps {
+			return 0, false
+		}
+		direction = -1
 	}
 	for i, m := range t.Maneuvers {
-		if m.PeakAccelMps2 > t.Maneuvers[id].PeakAccelMps2 {
+		if direction*m.PeakAccelMps2 > direction*t.Maneuvers[id].PeakAccelMps2 {
 			id = ManeuverID(i)
 		}
 	}
-	return id, t.Maneuvers[id].PeakAccelMps2 > 0
+	return id, direction*t.Maneuvers[id].PeakAccelMps2 > 0
 }
 
 func (t Task) speedChangeMps(id ManeuverID) float64 {

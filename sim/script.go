@@ -12,35 +12,45 @@ import (
 // MaxScriptLength is the most maneuvers in one phase: over four hours of the study's task.
 const MaxScriptLength = 10_000
 
-// Script is the leader's maneuvers in order, with the speed floor already applied.
+// Script is the leader's maneuvers in order, with the speed floor and ceiling already applied.
 type Script []ManeuverID
 
-// DrawScript draws maneuvers with their probabilities, except where the speed floor forces one.
-func (t Task) DrawScript(seed uint64, length int) Script {
+// DrawScript draws maneuvers with their probabilities, except where the speed floor or ceiling forces one.
+func (t Task) DrawScript(seed uint64, length int) Script { return t.DrawCourse(seed, length).script }
+
+// DrawCourse draws a script. In a cued task it first draws each maneuver's cue, and then the maneuver with the
+// odds announced. The first maneuver has no cue, nor has a forced one.
+func (t Task) DrawCourse(seed uint64, length int) *Course {
 	random := rand.NewPCG(seed, 0)
-	script := make(Script, length)
+	// Built from PCG's raw output, whose sequence Go promises to keep.
+	uniform := func() float64 { return float64(random.Uint64()>>11) / (1 << 53) }
+	script, cues := make(Script, length), make([]Cue, length)
 	speedMps := t.StartSpeedMps
 	for i := range script {
-		// Built from PCG's raw output, whose sequence Go promises to keep.
-		uniform := float64(random.Uint64()>>11) / (1 << 53)
+		quantile := uniform()
 		id, forced := t.Forced(speedMps)
 		if !forced {
-			id = t.maneuverAtQuantile(uniform)
+			if t.Cued() && i > 0 {
+				cues[i] = Cue{Shown: true, Chance: t.CueChances[int(uniform()*float64(len(t.CueChances)))]}
+			}
+			id = maneuverAtQuantile(t.Odds(cues[i]), quantile)
 		}
 		script[i] = id
 		speedMps += t.speedChangeMps(id)
 	}
-	return script
+	course := NewCourse(t, script)
+	course.cues = cues
+	return course
 }
 
-func (t Task) maneuverAtQuantile(quantile float64) ManeuverID {
+func maneuverAtQuantile(odds []float64, quantile float64) ManeuverID {
 	var last ManeuverID
-	for i, m := range t.Maneuvers {
-		if m.Probability == 0 {
+	for i, probability := range odds {
+		if probability == 0 {
 			continue
 		}
 		last = ManeuverID(i)
-		if quantile -= m.Probability; quantile < 0 {
+		if quantile -= probability; quantile < 0 {
 			break
 		}
 	}
@@ -48,7 +58,7 @@ func (t Task) maneuverAtQuantile(quantile float64) ManeuverID {
 }
 
 // ParseScript reads a script written as maneuver letters, in either case and with any spacing.
-// A script that breaks the speed floor is refused, so the leader does exactly what was written.
+// A script that breaks the speed floor or ceiling is refused, so the leader does exactly what was written.
 func (t Task) ParseScript(letters string) (Script, error) {
 	var script Script
 	speedMps := t.StartSpeedMps
@@ -64,8 +74,12 @@ func (t Task) ParseScript(letters string) (Script, error) {
 			return nil, fmt.Errorf("maneuver %d is %q; use %s", len(script)+1, letter, t.legend())
 		}
 		if must, forced := t.Forced(speedMps); forced && id != must {
-			return nil, fmt.Errorf("maneuver %d is %q, but the leader is then at %.1f m/s, within the speed floor of %g m/s; write %q there or lower the floor",
-				len(script)+1, letter, speedMps, t.SpeedFloorMps, t.Maneuvers[must].Letter)
+			limit, cure := fmt.Sprintf("within the speed floor of %g", t.SpeedFloorMps), "lower the floor"
+			if speedMps > t.SpeedFloorMps {
+				limit, cure = fmt.Sprintf("at the speed ceiling of %g", t.SpeedCeilingMps), "raise the ceiling"
+			}
+			return nil, fmt.Errorf("maneuver %d is %q, but the leader is then at %.1f m/s, %s m/s; write %q there or %s",
+				len(script)+1, letter, speedMps, limit, t.Maneuvers[must].Letter, cure)
 		}
 		script = append(script, id)
 		speedMps += t.speedChangeMps(id)
@@ -85,7 +99,7 @@ func (t Task) FormatScript(script Script) string {
 	return letters.String()
 }
 
-// ForcedCount is how many of a script's maneuvers the speed floor imposed.
+// ForcedCount is how many of a script's maneuvers the speed floor or ceiling imposed.
 func (t Task) ForcedCount(script Script) int {
 	count, speedMps := 0, t.StartSpeedMps
 	for _, id := range script {

@@ -14,6 +14,7 @@ type State struct {
 	Follower Follower
 	Leader   Leader
 	Maneuver ManeuverID // under way during this tick
+	Cue      Cue        // on display during this tick, for the maneuver after that one
 }
 
 // TimeS is the time since the phase's first maneuver began.

@@ -6,6 +6,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -39,8 +40,18 @@ type Task struct {
 	WarmUpManeuvers int `json:"warm_up_maneuvers"`
 	// A leader at or below SpeedFloorMps when a maneuver is due accelerates.
 	SpeedFloorMps float64 `json:"speed_floor_mps"`
-	StartSpeedMps float64 `json:"start_speed_mps"`
-	StartXRelM    float64 `json:"start_x_rel_m"`
+	// A leader at or above SpeedCeilingMps when a maneuver is due brakes. 0 means no ceiling.
+	SpeedCeilingMps float64 `json:"speed_ceiling_mps,omitempty"`
+	StartSpeedMps   float64 `json:"start_speed_mps"`
+	StartXRelM      float64 `json:"start_x_rel_m"`
+	// CuedManeuver names the maneuver whose chance is announced before each one, or is empty for none.
+	// The chance is drawn from CueChances with equal odds.
+	CuedManeuver string    `json:"cued_maneuver,omitempty"`
+	CueChances   []float64 `json:"cue_chances,omitempty"`
+	// Unscripted marks a leader on a real road. Its maneuvers are labels given in hindsight, which no driver may be shown.
+	Unscripted bool `json:"unscripted,omitempty"`
+	// AlongRoadOnly means that nothing across the road was recorded.
+	AlongRoadOnly bool    `json:"along_road_only,omitempty"`
 	Vehicle       Vehicle `json:"vehicle"`
 }
 
@@ -68,14 +79,8 @@ func (t Task) ManeuverTicks() int { return t.ManeuverSteps * TicksPerStep }
 // WarmUpTicks is the first tick that analyses use.
 func (t Task) WarmUpTicks() int { return t.WarmUpManeuvers * t.ManeuverTicks() }
 
-// Probabilities returns each maneuver's nominal probability.
-func (t Task) Probabilities() []float64 {
-	p := make([]float64, len(t.Maneuvers))
-	for i, m := range t.Maneuvers {
-		p[i] = m.Probability
-	}
-	return p
-}
+// Probabilities returns each maneuver's nominal probability: its chance before any cue is seen.
+func (t Task) Probabilities() []float64 { return t.Odds(Cue{}) }
 
 // ManeuverNames returns each maneuver's name.
 func (t Task) ManeuverNames() []string {
@@ -104,21 +109,22 @@ func (e *SettingError) Error() string { return e.Key + ": " + e.Problem }
 func (t Task) Validate() error {
 	v := t.Vehicle
 	for _, err := range []error{
-		within("maneuver_steps", float64(t.ManeuverSteps), minManeuverSteps, MaxManeuverSteps),
-		within("warm_up_maneuvers", float64(t.WarmUpManeuvers), 0, MaxScriptLength),
-		within("speed_floor_mps", t.SpeedFloorMps, 0, maxSpeedMps),
-		within("start_speed_mps", t.StartSpeedMps, 0, maxSpeedMps),
-		within("start_x_rel_m", t.StartXRelM, ContactXRelM, maxStartGapM),
-		within("vehicle.steering_ratio", v.SteeringRatio, 1, 100),
-		within("vehicle.full_throttle_mps2", v.FullThrottleMps2, 0.5, maxAccelMps2),
-		within("vehicle.full_brake_mps2", v.FullBrakeMps2, -maxAccelMps2, -0.5),
-		within("vehicle.coast_mps2", v.CoastMps2, v.FullBrakeMps2/2, 0),
+		Within("maneuver_steps", float64(t.ManeuverSteps), minManeuverSteps, MaxManeuverSteps),
+		Within("warm_up_maneuvers", float64(t.WarmUpManeuvers), 0, MaxScriptLength),
+		Within("speed_floor_mps", t.SpeedFloorMps, 0, maxSpeedMps),
+		Within("speed_ceiling_mps", t.SpeedCeilingMps, 0, maxSpeedMps),
+		Within("start_speed_mps", t.StartSpeedMps, 0, maxSpeedMps),
+		Within("start_x_rel_m", t.StartXRelM, ContactXRelM, maxStartGapM),
+		Within("vehicle.steering_ratio", v.SteeringRatio, 1, 100),
+		Within("vehicle.full_throttle_mps2", v.FullThrottleMps2, 0.5, maxAccelMps2),
+		Within("vehicle.full_brake_mps2", v.FullBrakeMps2, -maxAccelMps2, -0.5),
+		Within("vehicle.coast_mps2", v.CoastMps2, v.FullBrakeMps2/2, 0),
 	} {
 		if err != nil {
 			return err
 		}
 	}
-	return t.validateManeuvers()
+	return cmp.Or(t.validateManeuvers(), t.validateCues())
 }
 
 func (t Task) validateManeuvers() error {
@@ -142,10 +148,20 @@ func (t Task) validateManeuvers() error {
 	if t.SpeedFloorMps < largestLossMps {
 		return &SettingError{"speed_floor_mps", fmt.Sprintf("one maneuver sheds %.2f m/s, so the leader could reverse; raise the floor above that", largestLossMps)}
 	}
+	if t.SpeedCeilingMps == 0 {
+		return nil
+	}
+	if t.SpeedCeilingMps <= t.SpeedFloorMps {
+		return &SettingError{"speed_ceiling_mps", fmt.Sprintf("it is not above the floor of %g m/s; raise it, or give 0 for no ceiling", t.SpeedFloorMps)}
+	}
+	if _, canBrake := t.Forced(t.SpeedCeilingMps); !canBrake {
+		return &SettingError{"speed_ceiling_mps", "the leader cannot slow down at the ceiling; add a maneuver that brakes (its probability may be 0)"}
+	}
 	return nil
 }
 
-func within(key string, value, low, high float64) error {
+// Within returns a [*SettingError] unless a setting lies between two limits.
+func Within(key string, value, low, high float64) error {
 	if value >= low && value <= high {
 		return nil
 	}
