@@ -2,7 +2,6 @@ package experiment
 
 import (
 	"encoding/json"
-	"fmt"
 	"time"
 
 	"tailgate/data"
@@ -106,6 +105,7 @@ func (s *Session) driveFrame() {
 		inputAge = max(s.origin.Add(s.now).Sub(s.input.Wheel.At), 0)
 	}
 	if interval > 0 && !s.request.Headless {
+		a.meter.Unfocused = s.input.Unfocused
 		a.meter.Add(interval, inputAge)
 		s.recorder.Frame(data.Frame{Tick: a.state.Tick, IntervalS: interval.Seconds(), InputAgeS: inputAge.Seconds()})
 	}
@@ -167,10 +167,7 @@ func (s *Session) endAttempt(status data.Status) {
 	a.begun = false
 	s.request.Say("%s: %s is %s after %.1f s", s.request.Participant, a.name(), status, a.state.TimeS())
 	if timing.Poor {
-		advice := "try a smaller window, and close other programs"
-		if pace.TooSlow(s.input.RefreshPeriod) {
-			advice = fmt.Sprintf("the display runs at %.0f Hz, so set it to 60 or more", 1/timing.RefreshPeriodS)
-		}
+		advice := pace.Advice(s.input.RefreshPeriod, s.input.RenderScale)
 		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); %s", a.name(), timing.DroppedFrames, timing.Frames, advice)
 	}
 }

@@ -26,8 +26,6 @@ type Input struct {
 	// RenderScale is the scene's resolution over the window's. While Measuring is set it is still being chosen, and no phase starts.
 	RenderScale float64
 	Measuring   bool
-	// TimingWarning says why timing will be poor and what to do about it, or is empty.
-	TimingWarning string
 	// SoundLost is set for as long as the audio device is gone.
 	SoundLost bool
 	// Quit is set for one frame when the window is closed or the program is told to end.
@@ -59,9 +57,6 @@ func (s *Session) watch(in Input) {
 		}
 	}
 	s.watchSound(before.SoundLost)
-	if in.TimingWarning != "" && in.TimingWarning != before.TimingWarning {
-		s.request.Say("warning: %s", in.TimingWarning)
-	}
 	fault := s.recorder.Fault()
 	if fault != nil && s.fault == nil {
 		s.request.Say("paused, because the recording cannot be saved: %v; it is held in memory until it can be", fault)

@@ -36,6 +36,8 @@ func (m moment) fill(frame *snapshot.Frame, ghosts *ghost.Pack, text *protocol.T
 	frame.LeaderBraking = m.task.Maneuvers[m.from.Maneuver].PeakAccelMps2 < 0 && m.to.Tick > 0
 	frame.FollowerBraking = m.controls.Brake > brakeLampFrom
 
+	frame.CueAgeS = (float64(m.from.Tick%m.task.ManeuverTicks()) + m.fraction) * sim.TickS
+
 	sinceHit := float64(m.from.Tick-m.hitAt) + m.fraction
 	frame.Impact = max(0, 1-sinceHit/impactTicks)
 	switch {

@@ -20,16 +20,28 @@ func (s *Session) Frame() *snapshot.Frame {
 	shown := moment{task: &a.Settings.Task, from: a.previous(), to: a.state, fraction: a.clock.Fraction(), controls: a.controls, hitAt: a.hitAt}
 	s.frame = snapshot.Frame{View: a.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
 	shown.fill(&s.frame, a.ghosts, text)
+	s.frame.View.RenderScale, s.frame.Patch = s.renderScale, s.patch()
 	switch s.stage {
 	case countdown:
 		s.frame.Status = a.Phase.Title
-		s.frame.Countdown = s.secondsLeft(float64(s.protocol.CountdownS))
+		s.frame.Countdown = max(s.secondsLeft(float64(s.protocol.CountdownS)), 1)
 	case driving:
 		s.frame.Status = a.Phase.Title
 	default:
 		s.frame.Notice, s.frame.Impact = "", 0
 	}
 	return &s.frame
+}
+
+// patch is dark until a phase starts, and then flips as each maneuver is first shown. A pause leaves it as it is.
+func (s *Session) patch() snapshot.Patch {
+	switch a := s.attempt; {
+	case !a.Settings.View.Photodiode:
+		return snapshot.NoPatch
+	case a.begun && len(a.past) > 0 && a.previous().Tick/a.Settings.Task.ManeuverTicks()%2 == 0:
+		return snapshot.LightPatch
+	}
+	return snapshot.DarkPatch
 }
 
 func (s *Session) secondsLeft(lengthS float64) int { return int(math.Ceil(s.left(lengthS).Seconds())) }
@@ -88,9 +100,6 @@ func (s *Session) stageScreen() *snapshot.Screen {
 		return &snapshot.Screen{Title: text.RestTitle, Body: text.Rest, Prompt: left}
 	case ready:
 		screen = snapshot.Screen{Title: phase.Title, Body: phase.Instructions}
-		if s.rested && s.input.TimingWarning != "" { // before a sitting's first phase
-			screen.Body, screen.Alert = paragraphs(screen.Body, "For the experimenter: "+s.input.TimingWarning+"."), true
-		}
 		if !s.attempt.ghostsChosen {
 			screen.Prompt = text.Fitting
 		}

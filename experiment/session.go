@@ -290,9 +290,6 @@ func (s *Session) Force() (car sim.State, strength float64, on bool) {
 	return s.attempt.state, s.attempt.Settings.Force.Strength, s.stage == driving
 }
 
-// RenderScale returns the scale at which the scene must be drawn, or 0 if the window is to choose one by measuring.
-func (s *Session) RenderScale() float64 { return s.renderScale }
-
 // Over reports whether the sitting has ended, and the window may close.
 func (s *Session) Over() bool { return s.stage == over }
 

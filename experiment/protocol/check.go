@@ -18,11 +18,10 @@ import (
 
 // Limits, far above real use.
 const (
-	maxNameLength  = 64
-	maxCountdownS  = 60
-	maxRestS       = 3600
-	minRenderScale = 0.1
-	maxScreenCm    = 2000
+	maxNameLength = 64
+	maxCountdownS = 60
+	maxRestS      = 3600
+	maxScreenCm   = 2000
 	// MaxGhosts is the most ghosts that one phase shows.
 	MaxGhosts = 8
 )
@@ -69,8 +68,8 @@ func (v View) Validate() error {
 	switch {
 	case err != nil:
 		return err
-	case v.RenderScale != 0 && !(v.RenderScale >= minRenderScale && v.RenderScale <= 1):
-		return mistakef("render_scale", "%g is out of range; give a value from %g to 1, or 0 to choose it by measuring", v.RenderScale, minRenderScale)
+	case v.RenderScale != 0 && !(v.RenderScale >= snapshot.MinRenderScale && v.RenderScale <= 1):
+		return mistakef("render_scale", "%g is out of range; give a value from %g to 1, or 0 to choose it by measuring", v.RenderScale, snapshot.MinRenderScale)
 	case v.ScreenWidthCm > 0 && v.ViewingDistanceCm == 0:
 		return mistakef("screen_width_cm", "the field of view needs the viewing distance too; give both or neither")
 	case v.ScreenWidthCm == 0 && v.ViewingDistanceCm > 0:

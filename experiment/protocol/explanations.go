@@ -67,7 +67,7 @@ var explanations = map[string]string{
 	"view":                 "What the participant sees. Each of these changes how people drive.",
 	"view.camera":          `"driver", "chase" or "top".`,
 	"view.screen_width_cm": "With both set, the field of view is the one that the picture really fills. 0 keeps the camera's own.",
-	"view.render_scale":    "The scene's resolution over the window's, from 0.1 to 1. 0 measures the machine and chooses.",
+	"view.render_scale":    "The scene's resolution over the window's, from 0.25 to 1. 0 measures the machine and chooses.",
 	"view.photodiode":      "A corner patch that flips between black and white as each maneuver begins.",
 
 	"force":          "The wheel's force feedback.",

@@ -163,7 +163,7 @@ func (s Settings) Script(phase Phase) sim.Script {
 
 // Snapshot returns the view as the renderer takes it.
 func (v View) Snapshot() snapshot.View {
-	view := snapshot.View{Camera: v.Camera, BrakeLights: v.BrakeLights, Speedometer: v.Speedometer, GapDisplay: v.GapDisplay}
+	view := snapshot.View{Camera: v.Camera, BrakeLights: v.BrakeLights, Speedometer: v.Speedometer, GapDisplay: v.GapDisplay, RenderScale: v.RenderScale}
 	if v.ScreenWidthCm > 0 {
 		view.HorizontalFOVRad = 2 * math.Atan(v.ScreenWidthCm/2/v.ViewingDistanceCm)
 	}
