@@ -16,8 +16,54 @@ const (
 	IDM    = "idm"
 )
 
+// baseline fits itself to a train phase and scores itself on a test phase.
+type baseline struct {
+	name  string
+	score func(baselineData) (Scores, error)
+}
+
+// baselineData is what every baseline is given.
+type baselineData struct {
+	*draft
+	train    []sim.Trace
+	test     sim.Trace
+	segments []segment // of the test phase
+}
+
+var baselines = []baseline{
+	{Coast, func(b baselineData) (Scores, error) {
+		return scoreForecasts(b.segments, func(Situation) Action { return b.steady(0) }), nil
+	}},
+	{Hold, func(b baselineData) (Scores, error) {
+		return scoreForecasts(b.segments, func(s Situation) Action { return b.steady(s.Last.AccelMps2) }), nil
+	}},
+	{Linear, func(b baselineData) (Scores, error) {
+		linear, err := fitLinear(*b.Task, b.cut().across(b.train, 0))
+		if err != nil {
+			return Scores{}, err
+		}
+		return scoreForecasts(b.segments, linear.forecast), nil
+	}},
+	{IDM, func(b baselineData) (scores Scores, _ error) {
+		driver := &idmDriver{idm: fitIDM(b.Task.Vehicle, b.runs), steering: fitSteering(*b.Task, b.cut(), b.train), vehicle: b.test.Task.Vehicle}
+		scores.ClosedLoop, scores.Driven = driveBehind(b.test, driver)
+		return scores, nil
+	}},
+}
+
+// steady holds one acceleration for a segment.
+func (b baselineData) steady(accelMps2 float64) Action {
+	return slices.Repeat(Action{{AccelMps2: accelMps2}}, b.options.SegmentSteps)
+}
+
 // BaselineNames lists the baselines.
-func BaselineNames() []string { return []string{Coast, Hold, Linear, IDM} }
+func BaselineNames() []string {
+	names := make([]string, len(baselines))
+	for i, b := range baselines {
+		names[i] = b.name
+	}
+	return names
+}
 
 // ScoreBaselines fits each baseline to the train phase and scores it on the test phase, in the order of
 // [BaselineNames]. Of the options, only the segment and react lengths matter.
@@ -30,19 +76,14 @@ func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Score
 	if err != nil {
 		return nil, err
 	}
-	linear, err := fitLinear(*d.Task, d.cut().across(train, 0))
-	if err != nil {
-		return nil, err
+	scores := make([]Scores, len(baselines))
+	for i, b := range baselines {
+		if scores[i], err = b.score(baselineData{d, train, test, segments}); err != nil {
+			return nil, err
+		}
+		scores[i].Name = b.name
 	}
-	steady := func(c Control) Action { return slices.Repeat(Action{c}, d.options.SegmentSteps) }
-	var idm Scores
-	idm.ClosedLoop, idm.Driven = driveBehind(test, &idmDriver{idm: fitIDM(d.Task.Vehicle, d.runs), steering: fitSteering(*d.Task, d.cut(), train), vehicle: test.Task.Vehicle})
-	return []Scores{
-		scoreForecasts(segments, func(Situation) Action { return steady(Control{}) }),
-		scoreForecasts(segments, func(s Situation) Action { return steady(Control{AccelMps2: s.Last.AccelMps2}) }),
-		scoreForecasts(segments, linear.forecast),
-		idm,
-	}, nil
+	return scores, nil
 }
 
 func scoreForecasts(segments []segment, forecast func(Situation) Action) Scores {

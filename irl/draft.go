@@ -119,7 +119,7 @@ func (d *draft) makeLibraries() error {
 	}
 	// A library that is already there stays.
 	for stage := len(d.Libraries); stage < len(sizes); stage++ {
-		library, err := newLibrary(controls, steps[stage], sizes[stage], d.Features == paperFeatures)
+		library, err := newLibrary(controls, steps[stage], sizes[stage], d.featureKind().steers)
 		if err != nil {
 			return err
 		}

@@ -143,7 +143,7 @@ func (a Action) uneased(last Control) Action {
 
 // driven returns some of the model's actions as they would be driven after a control.
 func (m Model) driven(actions []Action, last Control) []Action {
-	if m.Features != extendedFeatures {
+	if !m.featureKind().eased {
 		return actions
 	}
 	eased := make([]Action, len(actions))

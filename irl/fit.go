@@ -17,8 +17,8 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 		return Model{}, err
 	}
 	settings := d.fitSettings()
-	if d.Features == extendedFeatures {
-		settings.Prior = extendedPrior(len(demos))
+	if prior := d.featureKind().prior; prior != nil {
+		settings.Prior = prior(len(demos))
 	}
 	result, err := core.Fit(demos, settings)
 	if err != nil {
@@ -28,7 +28,7 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 	m.Steering = new(fitSteering(*d.Task, d.cut(), train))
 	logLikelihood, err := core.LogLikelihood(demos, m.agent())
 	m.Training = &Training{Options: d.options, Segments: len(demos), LogLikelihood: logLikelihood, Converged: result.Status == core.Converged}
-	if err == nil && m.Features == extendedFeatures {
+	if err == nil && m.featureKind().tune {
 		m.GhostWeights, err = tuneGhost(m, d.runs)
 	}
 	return m, err

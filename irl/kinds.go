@@ -93,8 +93,8 @@ func (o Options) Resolve(model string, task sim.Task) (Options, error) {
 		o.Envelope, o.Normals = cmp.Or(o.Envelope, boxEnvelope), nil
 	}
 	o.Softmin, o.Jerk = cmp.Or(o.Softmin, boltzmannSoftmin), cmp.Or(o.Jerk, absoluteJerk)
-	if o.Beta == 0 && !o.FitBeta && k.features == paperFeatures {
-		o.Beta = paperBeta
+	if o.Beta == 0 && !o.FitBeta {
+		o.Beta = featureKindNamed(k.features).beta
 	}
 	o.FitBeta = o.Beta == 0
 	o.MemoryLimitMB = cmp.Or(o.MemoryLimitMB, defaultMemoryLimitMB)

@@ -62,12 +62,8 @@ type featureSet interface {
 }
 
 func newLookahead(m Model) *lookahead {
-	l := &lookahead{task: *m.Task, shape: m.shape(), outcomes: m.outcomes()}
+	l := &lookahead{task: *m.Task, shape: m.shape(), outcomes: m.outcomes(), features: m.featureKind().newSet(m)}
 	l.scratch = make([]float64, l.shape.Features)
-	l.features = paperFeatureSet{squaredJerk: m.Jerk == squaredJerk, reactive: m.Reactive}
-	if m.Features == extendedFeatures {
-		l.features = extendedFeatureSet{squaredJerk: m.Jerk == squaredJerk}
-	}
 	nodes, followers, leaders := []pathPair{{}}, 1, 1
 	for i, library := range m.Libraries {
 		actions, branches, steps := len(library), l.shape.Branches(i), len(library[0])

@@ -98,12 +98,7 @@ func (m Model) Resolved() Model {
 }
 
 // FeatureNames lists the keys of Weights in the order in which the docs give them.
-func (m Model) FeatureNames() []string {
-	if m.Features == extendedFeatures {
-		return slices.Clone(extendedFeatureNames)
-	}
-	return slices.Clone(paperFeatureNames)
-}
+func (m Model) FeatureNames() []string { return slices.Clone(m.featureKind().weights) }
 
 // SegmentSteps is the length of the stretch that the model predicts.
 func (m Model) SegmentSteps() int {
@@ -124,7 +119,7 @@ func (m Model) Validate() error {
 		return refuse("task."+setting.Key, setting.Problem)
 	}
 	err := cmp.Or(
-		zeroOrOneOf("features", m.Features, paperFeatures, extendedFeatures),
+		zeroOrOneOf("features", m.Features, featureKindNames()...),
 		refuseIf(m.Beta == 0, "beta", "missing or 0; give the inverse temperature, a positive number"),
 		Options{Beta: m.Beta, Softmin: m.Softmin, Jerk: m.Jerk, ReactSteps: m.ReactSteps}.Validate(*m.Task),
 		m.validateWeights("weights", m.Weights),

@@ -46,8 +46,6 @@ const (
 	logSumExpSoftmin = "logsumexp"
 	absoluteJerk     = "absolute"
 	squaredJerk      = "squared"
-	paperFeatures    = "paper"
-	extendedFeatures = "extended"
 )
 
 // Limits on options, far above real use. The memory limit binds long before most of them.
@@ -119,15 +117,11 @@ func refuseIf(wrong bool, key, problem string) error {
 	return refuse(key, problem)
 }
 
-func within(key string, value, low, high float64) error {
-	return refuseIf(!(value >= low && value <= high), key, fmt.Sprintf("%g is out of range; give a value from %g to %g", value, low, high))
-}
-
 func zeroOrWithin(key string, value, low, high float64) error {
 	if value == 0 {
 		return nil
 	}
-	return within(key, value, low, high)
+	return sim.Within(key, value, low, high)
 }
 
 func zeroOrOneOf(key, value string, known ...string) error {

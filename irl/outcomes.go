@@ -14,7 +14,7 @@ type outcomes [][]sim.ManeuverID
 
 func (m Model) outcomes() outcomes {
 	// Faces in any direction do not survive merging, as a box's do.
-	mergeable := m.Features == extendedFeatures && len(m.Envelope.Normals) == 0
+	mergeable := !m.featureKind().steers && len(m.Envelope.Normals) == 0
 	var groups outcomes
 	for i, maneuver := range m.Task.Maneuvers {
 		alike := slices.IndexFunc(groups, func(group []sim.ManeuverID) bool {

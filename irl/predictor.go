@@ -108,7 +108,7 @@ func (p *Predictor) outlook(s Situation) Outlook {
 	actions, leader := p.model.driven(p.options, s.Last), expectedLeader(p.model.Task, s, len(p.options[0]))
 	for a, probability := range p.policy() {
 		action := actions[a]
-		if p.model.Features == extendedFeatures {
+		if !p.model.featureKind().steers {
 			action = p.model.Steering.steer(action, s, leader)
 		}
 		states := rollOut(s.Follower, action)

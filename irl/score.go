@@ -12,6 +12,8 @@ import (
 
 // Scores is how well a model or a baseline accounts for a test phase. What does not apply to it is nil.
 type Scores struct {
+	// Name is the model's or the baseline's.
+	Name string `json:"-"`
 	// LogLikelihood is the mean log-probability of the library action nearest to what the person did.
 	// It can be compared only between models with the same libraries.
 	LogLikelihood *float64 `json:"loglik,omitempty"`
@@ -92,7 +94,7 @@ func ScoreModel(m Model, test sim.Trace) (Scores, error) {
 	if err != nil {
 		return Scores{}, err
 	}
-	scores := Scores{LogLikelihood: new(0.0), ExpectedError: &PathError{}, ForecastError: &PathError{}}
+	scores := Scores{Name: m.Name, LogLikelihood: new(0.0), ExpectedError: &PathError{}, ForecastError: &PathError{}}
 	share := 1 / float64(len(segments))
 	for _, s := range segments {
 		one := predictor.score(s)

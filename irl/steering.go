@@ -39,7 +39,7 @@ func steeringFrom(x []float64) Steering { return Steering{x[0], x[1], x[2], x[3]
 func (s Steering) validate() error {
 	keys := []string{"settle_per_s", "frequency_radps", "damping", "lane_share", "bias_m", "speed_share", "tolerance"}
 	for i, value := range s.vector() {
-		if err := within("steering."+keys[i], value, leastSteering.vector()[i], mostSteering.vector()[i]); err != nil {
+		if err := sim.Within("steering."+keys[i], value, leastSteering.vector()[i], mostSteering.vector()[i]); err != nil {
 			return err
 		}
 	}

@@ -80,8 +80,8 @@ func (s Study) Evaluate(ctx context.Context, subject data.Subject, names ...stri
 		}
 		e.Scored = append(e.Scored, Scored{m.Name, &models[i], scores})
 	}
-	for i, name := range irl.BaselineNames() {
-		e.Scored = append(e.Scored, Scored{Name: name, Scores: baselines[i]})
+	for _, scores := range baselines {
+		e.Scored = append(e.Scored, Scored{Name: scores.Name, Scores: scores})
 	}
 	return e, nil
 }
