@@ -112,8 +112,19 @@ func (b *linearBaseline) regressors(s Situation) (along, across []float64) {
 	} else if peak < 0 {
 		braking = 3
 	}
-	return []float64{1, state.XRelM() / 5, state.RelativeSpeedMps(), s.Last.AccelMps2, accelerating, braking},
-		[]float64{state.YRelM(), s.Leader.VyMps / 3, 30 * s.Follower.HeadingRad, 200 * s.Follower.SteerRad, 50 * s.Last.SteerRateRadps}
+	along = []float64{1, state.XRelM() / 5, state.RelativeSpeedMps(), s.Last.AccelMps2, accelerating, braking}
+	if b.task.Cued() {
+		along = append(along, expectedPeakMps2(b.task, s.Cue))
+	}
+	return along, []float64{state.YRelM(), s.Leader.VyMps / 3, 30 * s.Follower.HeadingRad, 200 * s.Follower.SteerRad, 50 * s.Last.SteerRateRadps}
+}
+
+// expectedPeakMps2 is the mean peak acceleration of the coming maneuver, under the odds of a cue.
+func expectedPeakMps2(task sim.Task, cue sim.Cue) (mean float64) {
+	for i, probability := range task.Odds(cue) {
+		mean += probability * task.Maneuvers[i].PeakAccelMps2
+	}
+	return mean
 }
 
 func fitLinear(task sim.Task, segments []segment) (*linearBaseline, error) {

@@ -87,6 +87,8 @@ func (o Options) Resolve(model string, task sim.Task) (Options, error) {
 	switch {
 	case k.neutral:
 		o.Envelope, o.Normals = "", nil
+	case task.Cued():
+		o.Envelope = cvarEnvelope
 	case len(o.Normals) > 0:
 		o.Envelope = normalsEnvelope
 	default:

@@ -93,8 +93,15 @@ func (l *lookahead) newTree(s Situation) *core.Tree {
 	return tree
 }
 
-// fill sets every edge of the tree. It allocates nothing.
+// odds gives each outcome's probability for the coming maneuver.
+func (l *lookahead) odds(s Situation) []float64 { return l.outcomes.sum(l.task.Odds(s.Cue)) }
+
+// fill sets every edge of the tree, and the odds that a cue announces. The cues of later maneuvers are
+// yet to come, so later stages keep the task's mean odds. Without a cue it allocates nothing.
 func (l *lookahead) fill(tree *core.Tree, s Situation) {
+	if tree.SetOdds(nil); s.Cue.Shown {
+		tree.SetOdds(l.odds(s))
+	}
 	// Measuring x from the leader keeps the exponentials small.
 	s.Follower.XM -= s.Leader.XM
 	s.Leader.XM = 0

@@ -213,7 +213,7 @@ func (m Model) softmin() core.Softmin {
 }
 
 func (m Model) agent() core.Agent {
-	agent := core.Agent{Beta: m.Beta, Envelope: m.outcomes().merge(m.Envelope), Softmin: m.softmin()}
+	agent := core.Agent{Beta: m.Beta, Envelope: m.outcomes().merge(m.Envelope), Softmin: m.softmin(), OddsLevel: m.oddsLevel()}
 	for _, name := range m.FeatureNames() {
 		agent.Weights = append(agent.Weights, m.Weights[name])
 	}

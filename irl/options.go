@@ -78,6 +78,8 @@ func (o Options) Validate(task sim.Task) error {
 		refuseIf(o.Horizon > 0 && len(o.LibrarySizes) > o.Horizon, "library_sizes", "there are more sizes than stages; drop some or raise the horizon"),
 		refuseIf(slices.ContainsFunc(o.LibrarySizes, func(size int) bool { return size < 1 || size > maxLibrarySize }),
 			"library_sizes", fmt.Sprintf("give each size from 1 to %d", maxLibrarySize)),
+		refuseIf(task.Cued() && (len(o.Normals) > 0 || o.Envelope != "" && o.Envelope != cvarEnvelope), "envelope",
+			`in a cued task the envelope is a CVaR level about each cue's odds; drop the envelope and its normals, or use "cvar"`),
 		o.validateNormals(len(task.Maneuvers)),
 	}
 	for _, err := range checks {

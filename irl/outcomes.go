@@ -18,7 +18,8 @@ func (m Model) outcomes() outcomes {
 	var groups outcomes
 	for i, maneuver := range m.Task.Maneuvers {
 		alike := slices.IndexFunc(groups, func(group []sim.ManeuverID) bool {
-			return mergeable && m.Task.Maneuvers[group[0]].PeakAccelMps2 == maneuver.PeakAccelMps2
+			cued := maneuver.Name == m.Task.CuedManeuver || m.Task.Maneuvers[group[0]].Name == m.Task.CuedManeuver
+			return mergeable && !cued && m.Task.Maneuvers[group[0]].PeakAccelMps2 == maneuver.PeakAccelMps2
 		})
 		if alike < 0 {
 			alike, groups = len(groups), append(groups, nil)

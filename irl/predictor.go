@@ -20,6 +20,8 @@ type Predictor struct {
 	// options are the ways to drive the coming segment: the first library, or a reactive model's
 	// every prepare part joined to every react part.
 	options []Action
+	// solved is the situation last solved.
+	solved Situation
 }
 
 // Prediction rates the actions of a model's first library.
@@ -70,17 +72,47 @@ func NewPredictor(m Model) (*Predictor, error) {
 }
 
 // In returns the model set in another task, which must have the same maneuvers for its envelope to apply.
+// In a cued task the envelope becomes a CVaR level about the odds shown.
 func (m Model) In(task sim.Task) (Model, error) {
 	m = m.Resolved()
 	if own, other := m.Task.ManeuverNames(), task.ManeuverNames(); !slices.Equal(own, other) {
 		return m, fmt.Errorf("the model was fitted with the maneuvers %s, and this task has %s; use a model fitted under this protocol",
 			strings.Join(own, ", "), strings.Join(other, ", "))
 	}
+	if task.Cued() || m.Task.Cued() {
+		if err := m.Validate(); err != nil {
+			return m, err
+		}
+		level := m.oddsLevel()
+		if m.Envelope = core.CVaR(task.Probabilities(), level); level < 1 {
+			m.CVaRLevel = level
+		}
+	}
 	m.Task, m.ReactSteps = &task, min(m.ReactSteps, task.ManeuverSteps-1)
 	return m, m.Validate()
 }
 
+// oddsLevel is the CVaR level at which a valid model guards about announced odds. One that states no level
+// takes that of the smallest CVaR envelope that holds its own, unless its own is a single belief.
+func (m Model) oddsLevel() float64 {
+	const leastLevel, tolerance = 0.01, 1e-4
+	if m.CVaRLevel > 0 {
+		return min(m.CVaRLevel, 1)
+	}
+	level := 1.0
+	if floats.EqualApprox(m.Envelope.Lower, m.Envelope.Upper, tolerance) {
+		return level
+	}
+	for i, probability := range m.Task.Probabilities() {
+		if upper := m.Envelope.Upper[i]; probability > 0 && upper > probability {
+			level = min(level, probability/upper)
+		}
+	}
+	return max(level, leastLevel)
+}
+
 func (p *Predictor) solve(s Situation) {
+	p.solved = s
 	p.lookahead.fill(p.tree, s)
 	p.planner.Solve(p.tree)
 }
@@ -135,7 +167,7 @@ func (p *Predictor) policy() []float64 {
 	reacts := len(p.model.Libraries[1])
 	policy := make([]float64, len(p.options))
 	for prepare, chance := range first {
-		for outcome, nominal := range p.nominal() {
+		for outcome, nominal := range p.lookahead.odds(p.solved) {
 			node := p.lookahead.shape.Edge(0, 0, prepare, outcome)
 			floats.AddScaled(policy[prepare*reacts:][:reacts], chance*nominal, p.planner.Policy(1, node))
 		}
@@ -143,13 +175,9 @@ func (p *Predictor) policy() []float64 {
 	return policy
 }
 
-func (p *Predictor) nominal() []float64 {
-	return p.lookahead.outcomes.sum(p.model.Task.Probabilities())
-}
-
 func (p *Predictor) guarding() string {
 	const leastExcess = 0.01
-	excess := p.nominal()
+	excess := p.lookahead.odds(p.solved)
 	floats.Scale(-1, excess)
 	for a, probability := range p.planner.Policy(0, 0) {
 		floats.AddScaled(excess, probability, p.planner.WorstCase(0, 0, a))

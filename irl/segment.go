@@ -15,6 +15,8 @@ type Situation struct {
 	Lane sim.Lane
 	// Last is the follower's control over the step just ended.
 	Last Control
+	// Cue is on display for the coming maneuver.
+	Cue sim.Cue
 }
 
 // unknownManeuver stands for a maneuver that the driver has not had time to recognise.
@@ -31,10 +33,11 @@ func situationAt(task sim.Task, now, stepBefore sim.State, reactSteps int) Situa
 		StepsDone: now.Tick % task.ManeuverTicks() / sim.TicksPerStep,
 		Lane:      laneToward(now.Leader.YM),
 		Last:      controlBetween(stepBefore.Follower, now.Follower),
+		Cue:       now.Cue,
 	}
 	switch {
 	case s.StepsDone == 0:
-		s.Maneuver, s.StepsDone = unknownManeuver, task.ManeuverSteps
+		s.Maneuver, s.StepsDone, s.Cue = unknownManeuver, task.ManeuverSteps, stepBefore.Cue
 	case s.StepsDone < reactSteps:
 		s.Maneuver = unknownManeuver
 	case task.Maneuvers[s.Maneuver].SwapsLane:

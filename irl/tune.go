@@ -42,7 +42,7 @@ func tuneGhost(m Model, runs [][]sim.State) (Weights, error) {
 // trialRun is a quarter of an hour of the study's task, or as many maneuvers of another, one state a step.
 func trialRun(task sim.Task) []sim.State {
 	const maneuvers, seed = 600, 2017
-	course := sim.NewCourse(task, task.DrawScript(seed, maneuvers))
+	course := task.DrawCourse(seed, maneuvers)
 	run := make([]sim.State, 0, maneuvers*task.ManeuverSteps)
 	for s := course.Start(); s.Tick < course.Ticks(); s = course.Step(s, sim.Controls{}) {
 		if s.Tick%sim.TicksPerStep == 0 {

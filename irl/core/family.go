@@ -18,7 +18,8 @@ const (
 	Belief
 	// Box is any bounds on each probability: the paper's normals ±e_i.
 	Box
-	// CVaRLevel is conditional value at risk about the nominal probabilities, at any level.
+	// CVaRLevel is conditional value at risk about the nominal probabilities, and about announced odds, at any level.
+	// The other families take announced odds as they are.
 	CVaRLevel
 	// FixedNormals is any offsets for [FitSettings.Normals].
 	FixedNormals
@@ -120,6 +121,11 @@ func (f *boxFamily) envelope(x []float64) Envelope {
 type cvarFamily struct {
 	box                   *box
 	nominal, lower, upper []float64
+}
+
+func newCVaRFamily(nominal []float64) *cvarFamily {
+	n := len(nominal)
+	return &cvarFamily{newBox(n), nominal, make([]float64, n), make([]float64, n)}
 }
 
 func (*cvarFamily) limits() (low, high []float64) {

@@ -148,10 +148,8 @@ func (d *descent) finish() *descent {
 }
 
 func (d *descent) result() Result {
-	r := Result{Agent: d.likelihood.agent(d.X), Level: 1, LogLikelihood: d.likelihood.penalty(d.X) - d.Value}
-	if _, ok := d.likelihood.family.(*cvarFamily); ok {
-		r.Level = 1 - d.X[len(d.X)-1]
-	}
+	agent := d.likelihood.agent(d.X)
+	r := Result{Agent: agent, Level: agent.OddsLevel, LogLikelihood: d.likelihood.penalty(d.X) - d.Value}
 	if d.converged {
 		r.Status = Converged
 	}
@@ -177,8 +175,7 @@ func (f *fitter) fit(kind Family) (*descent, error) {
 	case Box:
 		return f.race(newBoxFamily(n), f.fitBelief(), f.envelopeStarts()), nil
 	case CVaRLevel:
-		cvar := &cvarFamily{newBox(n), nominal, make([]float64, n), make([]float64, n)}
-		return f.race(cvar, f.fitNeutral(), []seed{{f.neutral.X, nominal, 0.2}, {f.neutral.X, nominal, 0.6}}), nil
+		return f.race(newCVaRFamily(nominal), f.fitNeutral(), []seed{{f.neutral.X, nominal, 0.2}, {f.neutral.X, nominal, 0.6}}), nil
 	case FixedNormals:
 		normals, err := newNormalsFamily(f.settings.Normals, n)
 		if err != nil {

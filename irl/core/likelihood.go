@@ -47,18 +47,32 @@ func (l *likelihood) apply(x []float64) measure {
 	if l.settings.Beta != 0 {
 		floats.Scale(l.settings.Beta/ordered.Sum(x[:n]), l.scaledWeights)
 	}
+	l.recursion.aversion[0] = l.aversion(x)
 	return l.family.apply(x[n:])
+}
+
+func (l *likelihood) fitsLevel() bool {
+	_, isCVaR := l.family.(*cvarFamily)
+	return isCVaR
+}
+
+// aversion is 1 less the CVaR level, which holds about announced odds too. It is 0 in the other families.
+func (l *likelihood) aversion(x []float64) float64 {
+	if l.fitsLevel() {
+		return x[len(x)-1]
+	}
+	return 0
 }
 
 // sum returns the total log-likelihood of some demonstrations at the parameters just applied, and its gradient.
 func (l *likelihood) sum(demos []Demonstration, envelope measure, x, gradient []float64) float64 {
-	vertices := envelope.vertices()
+	l.recursion.aversionGradient = 0
 	clear(l.weightGradient)
-	clear(l.rowGradient[:len(vertices)])
+	clear(l.rowGradient[:len(envelope.vertices())])
 	total := 0.0
 	for _, d := range demos {
 		l.recursion.solve(d.Tree, l.scaledWeights, envelope)
-		total += l.recursion.backward(d, vertices, l.terms, l.weightGradient, l.rowGradient)
+		total += l.recursion.backward(d, l.terms, l.weightGradient, l.rowGradient)
 	}
 	n := copy(gradient, l.weightGradient)
 	if l.settings.Beta != 0 {
@@ -66,6 +80,9 @@ func (l *likelihood) sum(demos []Demonstration, envelope measure, x, gradient []
 		floats.Scale(l.settings.Beta, gradient[:n])
 	}
 	l.family.chain(x[n:], l.rowGradient, gradient[n:])
+	if l.fitsLevel() {
+		gradient[n] += l.recursion.aversionGradient
+	}
 	return total
 }
 
@@ -131,7 +148,7 @@ func (l *likelihood) Curvature(x, hessian []float64) {
 
 func (l *likelihood) agent(x []float64) Agent {
 	n := len(l.scaledWeights)
-	agent := Agent{Beta: l.settings.Beta, Weights: make([]float64, n), Envelope: l.family.envelope(x[n:]), Softmin: l.settings.Softmin}
+	agent := Agent{Beta: l.settings.Beta, Weights: make([]float64, n), Envelope: l.family.envelope(x[n:]), Softmin: l.settings.Softmin, OddsLevel: 1 - l.aversion(x)}
 	normalise(agent.Weights, x[:n])
 	if agent.Beta == 0 {
 		agent.Beta = ordered.Sum(x[:n])

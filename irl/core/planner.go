@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,6 +18,8 @@ type Agent struct {
 	Weights  []float64
 	Envelope Envelope
 	Softmin  Softmin
+	// OddsLevel is the CVaR level about odds that a tree announces. 0 stands for 1, which takes them as they are.
+	OddsLevel float64
 }
 
 // Planner rates an agent's actions in one tree after another. It is not safe for concurrent use.
@@ -42,11 +45,16 @@ func NewPlanner(shape Shape, agent Agent) (*Planner, error) {
 	if err != nil {
 		return nil, fmt.Errorf("envelope: %w", err)
 	}
+	if !(agent.OddsLevel >= 0 && agent.OddsLevel <= 1) {
+		return nil, errors.New("the CVaR level must be from 0 to 1")
+	}
+	r := newRecursion(shape, agent.Softmin)
+	r.aversion[0] = 1 - cmp.Or(agent.OddsLevel, 1)
 	return &Planner{
 		beta:          agent.Beta,
 		scaledWeights: floats.ScaleTo(make([]float64, shape.Features), agent.Beta, agent.Weights),
 		envelope:      envelope,
-		recursion:     newRecursion(shape, agent.Softmin),
+		recursion:     r,
 	}, nil
 }
 
@@ -81,7 +89,7 @@ func (p *Planner) WorstCase(stage, node, action int) []float64 {
 		return []float64{1}
 	}
 	vertex := int(p.recursion.stages[stage].worstVertex[node*shape.Stages[stage].Actions+action])
-	return slices.Clone(p.envelope.vertices()[vertex*shape.Outcomes:][:shape.Outcomes])
+	return slices.Clone(p.recursion.stages[stage].measure.vertices()[vertex*shape.Outcomes:][:shape.Outcomes])
 }
 
 // LogLikelihood returns the log-probability of the choices in a [Demonstration] of the solved tree.

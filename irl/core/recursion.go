@@ -30,13 +30,21 @@ type recursion struct {
 	edgeCosts    []float64
 	edgeGradient []float64
 	stages       []stageBuffers
+	// announced is the first stage's envelope in a tree with odds. Its parameter is aversion, 1 less the CVaR level.
+	// backward adds to aversionGradient, by way of announcedRows.
+	announced        *cvarFamily
+	aversion         [1]float64
+	aversionGradient float64
+	announcedRows    []float64
 }
 
 // stageBuffers holds a value for each of a stage's edges, or for each action at each of its nodes.
 type stageBuffers struct {
 	edgeCosts, edgeGradient     []float64
 	actionCosts, actionGradient []float64
-	worstVertex                 []int32
+	// measure is the envelope with which the stage was solved, and worstVertex indexes its vertices.
+	measure     measure
+	worstVertex []int32
 	// softminSlope is the derivative of a node's softmin in each action's cost.
 	softminSlope []float64
 	// leastCosts has an entry for each node.
@@ -47,6 +55,8 @@ func newRecursion(shape Shape, softmin Softmin) *recursion {
 	offsets := shape.edgeOffsets()
 	edges := offsets[len(shape.Stages)]
 	r := &recursion{shape: shape, softmin: softmin, edgeCosts: make([]float64, edges), edgeGradient: make([]float64, edges)}
+	r.announced = newCVaRFamily(make([]float64, shape.Outcomes))
+	r.announcedRows = make([]float64, len(r.announced.box.rows))
 	for i := range shape.Stages {
 		from, to := offsets[i], offsets[i+1]
 		actions := (to - from) / shape.Branches(i)
@@ -68,10 +78,14 @@ func (r *recursion) solve(tree *Tree, scaledWeights []float64, envelope measure)
 	gonum.Implementation{}.Dgemv(blas.Trans, r.shape.Features, tree.edges, 1, tree.features, tree.edges, scaledWeights, 1, 0, r.edgeCosts, 1)
 	for i := len(r.stages) - 1; i >= 0; i-- {
 		stage := &r.stages[i]
+		if stage.measure = envelope; i == 0 && len(tree.odds) > 0 {
+			r.announced.nominal = tree.odds
+			stage.measure = r.announced.apply(r.aversion[:])
+		}
 		if r.shape.Stages[i].Certain {
 			copy(stage.actionCosts, stage.edgeCosts)
 		} else {
-			envelope.worstCases(stage.edgeCosts, stage.actionCosts, stage.worstVertex)
+			stage.measure.worstCases(stage.edgeCosts, stage.actionCosts, stage.worstVertex)
 		}
 		if i > 0 {
 			r.addSoftmins(r.stages[i-1].edgeCosts, stage, r.shape.Stages[i].Actions)
@@ -135,7 +149,7 @@ func (r *recursion) costsAt(stage, node int) []float64 {
 
 // backward returns the log-likelihood of a demonstration whose tree was just solved, and adds its gradient
 // in the scaled weights and in the rows of the envelope's vertices. terms has room for any node's actions.
-func (r *recursion) backward(d Demonstration, vertices, terms, weightGradient, rowGradient []float64) float64 {
+func (r *recursion) backward(d Demonstration, terms, weightGradient, rowGradient []float64) float64 {
 	logLikelihood, node := 0.0, 0
 	for i := range r.stages {
 		stage, actions := &r.stages[i], r.shape.Stages[i].Actions
@@ -156,10 +170,17 @@ func (r *recursion) backward(d Demonstration, vertices, terms, weightGradient, r
 				node = r.shape.Edge(i, node, d.Actions[i], d.Outcomes[i])
 			}
 		}
-		if r.shape.Stages[i].Certain {
+		switch {
+		case r.shape.Stages[i].Certain:
 			copy(stage.edgeGradient, stage.actionGradient)
-		} else {
-			stage.spreadGradient(r.shape.Outcomes, vertices, rowGradient)
+		case i == 0 && len(d.Tree.odds) > 0:
+			var slope [1]float64
+			clear(r.announcedRows)
+			stage.spreadGradient(r.shape.Outcomes, r.announcedRows)
+			r.announced.chain(r.aversion[:], r.announcedRows, slope[:])
+			r.aversionGradient += slope[0]
+		default:
+			stage.spreadGradient(r.shape.Outcomes, rowGradient)
 		}
 	}
 	gonum.Implementation{}.Dgemv(blas.NoTrans, r.shape.Features, d.Tree.edges, 1, d.Tree.features, d.Tree.edges, r.edgeGradient, 1, 1, weightGradient, 1)
@@ -177,8 +198,8 @@ func (s *stageBuffers) inheritGradient(edgesBefore []float64, actions int) {
 
 // spreadGradient differentiates each worst case, vertex · costs, in both its factors.
 // The usual numbers of outcomes are unrolled.
-func (s *stageBuffers) spreadGradient(outcomes int, vertices, rowGradient []float64) {
-	worstVertex := s.worstVertex[:len(s.actionGradient)]
+func (s *stageBuffers) spreadGradient(outcomes int, rowGradient []float64) {
+	vertices, worstVertex := s.measure.vertices(), s.worstVertex[:len(s.actionGradient)]
 	switch outcomes {
 	case 3:
 		for i, g := range s.actionGradient {

@@ -36,7 +36,11 @@ func bruteForceCosts(t *testing.T, tree *Tree, agent Agent, stage, node int) []f
 			outcomeCosts[w] += map[Softmin]float64{BoltzmannMean: weighted / total, LogSumExp: -math.Log(total) / agent.Beta}[agent.Softmin]
 		}
 		if costs[a] = outcomeCosts[0]; len(outcomeCosts) > 1 {
-			costs[a] = must(solveLP(agent.Envelope, outcomeCosts))(t)
+			envelope := agent.Envelope
+			if stage == 0 && len(tree.odds) > 0 {
+				envelope = CVaR(tree.odds, agent.OddsLevel)
+			}
+			costs[a] = must(solveLP(envelope, outcomeCosts))(t)
 		}
 	}
 	return costs
@@ -46,14 +50,26 @@ func TestPlannerMatchesABruteForceTree(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, shape := range testShapes {
 		for _, softmin := range []Softmin{BoltzmannMean, LogSumExp} {
-			agent := Agent{Beta: 2.5, Weights: uniform(shape.Features), Envelope: CVaR(uniform(shape.Outcomes), 0.55), Softmin: softmin}
+			agent := Agent{Beta: 2.5, Weights: uniform(shape.Features), Envelope: CVaR(uniform(shape.Outcomes), 0.55), Softmin: softmin, OddsLevel: 0.7}
 			tree, planner := randomTree(shape, random), must(NewPlanner(shape, agent))(t)
-			planner.Solve(tree)
-			for a, want := range bruteForceCosts(t, tree, agent, 0, 0) {
-				near(t, fmt.Sprintf("%v, softmin %d: cost %d", shape, softmin, a), planner.Costs(0, 0)[a], want, 1e-6)
+			for _, odds := range [][]float64{skewed(shape.Outcomes), nil} {
+				tree.SetOdds(odds)
+				planner.Solve(tree)
+				for a, want := range bruteForceCosts(t, tree, agent, 0, 0) {
+					near(t, fmt.Sprintf("%v, softmin %d, odds %v: cost %d", shape, softmin, odds, a), planner.Costs(0, 0)[a], want, 1e-6)
+				}
 			}
 		}
 	}
+}
+
+// skewed returns odds in proportion to 1, 2, 3 and so on.
+func skewed(n int) []float64 {
+	odds := make([]float64, n)
+	for i := range odds {
+		odds[i] = float64(2*(i+1)) / float64(n*(n+1))
+	}
+	return odds
 }
 
 func everyFamily(t *testing.T, n int) []family {
@@ -63,7 +79,7 @@ func everyFamily(t *testing.T, n int) []family {
 		&neutralFamily{vertexList{n, uniform(n)}},
 		&beliefFamily{vertexList{n, make([]float64, n)}},
 		newBoxFamily(n),
-		&cvarFamily{newBox(n), uniform(n), make([]float64, n), make([]float64, n)},
+		newCVaRFamily(uniform(n)),
 		must(newNormalsFamily(normals, n))(t),
 	}
 }
@@ -73,6 +89,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	for _, shape := range testShapes {
 		n := shape.Outcomes
 		demos := simulate(t, shape, Agent{Beta: 1, Weights: uniform(shape.Features), Envelope: Point(uniform(n))}, 5, min(2, len(shape.Stages)))
+		demos[1].Tree.SetOdds(skewed(n))
 		prior := Prior{uniform(shape.Features), uniform(shape.Features), 0.3}
 		for _, settings := range []FitSettings{{Softmin: BoltzmannMean, Beta: 3}, {Softmin: LogSumExp}, {Prior: prior}} {
 			settings.Nominal = uniform(n)

@@ -96,6 +96,8 @@ type Tree struct {
 	edges   int
 	// features has a row for each feature, so that costs and gradients are matrix-vector products.
 	features []float64
+	// odds are announced for the first stage's outcomes, or empty.
+	odds []float64
 }
 
 // NewTree allocates a tree of zeros. It panics if the shape is not valid.
@@ -117,6 +119,10 @@ func (t *Tree) SetFeatures(stage, edge int, features []float64) {
 	}
 }
 
+// SetOdds announces the probabilities of the first stage's outcomes, or with nil announces none. At that stage
+// an agent then guards by [Agent.OddsLevel] about them, in place of its envelope.
+func (t *Tree) SetOdds(odds []float64) { t.odds = append(t.odds[:0], odds...) }
+
 // Demonstration is what an agent chose in one tree.
 type Demonstration struct {
 	Tree *Tree
@@ -132,6 +138,8 @@ func (d Demonstration) validate(shape Shape) error {
 		return errors.New("its tree is missing or differs in shape from the first")
 	case !allFinite(d.Tree.features):
 		return errors.New("a feature is not finite")
+	case len(d.Tree.odds) > 0 && Point(d.Tree.odds).Validate(shape.Outcomes) != nil:
+		return fmt.Errorf("the announced odds must be %d shares that add up to 1", shape.Outcomes)
 	case len(d.Actions) < 1 || len(d.Actions) > len(shape.Stages) || len(d.Outcomes) != len(d.Actions)-1:
 		return fmt.Errorf("it needs 1 to %d actions and one outcome fewer", len(shape.Stages))
 	}
