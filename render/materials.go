@@ -30,6 +30,7 @@ func compileMaterials() ([paint.Materials]material, error) {
 		paint.Rail:     {file: "rail.kage"},
 		paint.Scenery:  {file: "scenery.kage"},
 		paint.Shape:    {file: "shape.kage"},
+		paint.Sector:   {file: "sector.kage"},
 		paint.Glyph:    {file: "glyph.kage"},
 		paint.Blank:    {file: "blank.kage", blend: ebiten.BlendCopy},
 		paint.Bodywork: {file: "bodywork.kage", blend: ebiten.BlendCopy},

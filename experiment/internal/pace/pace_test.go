@@ -40,6 +40,18 @@ func TestTimeLostToAStallOrAPauseIsNotMadeUp(t *testing.T) {
 	}
 }
 
+func TestAnUnfocusedWindowIsJudgedByItsCap(t *testing.T) {
+	var meter Meter
+	for _, meter.Unfocused = range []bool{false, true} {
+		for _, interval := range []time.Duration{7 * time.Millisecond, 17 * time.Millisecond, 34 * time.Millisecond} {
+			meter.Add(interval, 0)
+		}
+	}
+	if got := meter.Timing(time.Second / 144).DroppedFrames; got != 3 {
+		t.Errorf("%d frames dropped, want both of 34 ms and the focused one of 17 ms", got)
+	}
+}
+
 func TestDroppedFramesAndPoorTiming(t *testing.T) {
 	const ms = time.Millisecond
 	for name, c := range map[string]struct {

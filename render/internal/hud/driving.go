@@ -10,8 +10,8 @@ import (
 	"tailgate/sim"
 )
 
-// drawCues colours the window's borders. The camera never shakes, because the gap must stay readable.
-func (h *HUD) drawCues(f *snapshot.Frame) {
+// drawBorders colours the window's borders for a collision or the road's edge. The camera never shakes, because the gap must stay readable.
+func (h *HUD) drawBorders(f *snapshot.Frame) {
 	w := h.window
 	impact := paint.Clamp(f.Impact, 0, 1)
 	if f.State.InContact() {

@@ -2,6 +2,7 @@ package hud
 
 import (
 	"math"
+	"slices"
 
 	"tailgate/experiment/snapshot"
 	"tailgate/render/internal/paint"
@@ -10,9 +11,8 @@ import (
 	"tailgate/sim"
 )
 
-// drawLabels names each ghost. A label stands to one side of both its ghost and the leader, so that it covers neither.
-func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect) {
-	leader := marks.Leader
+// markLeader keeps the cue and the labels off the leader. It returns the leader's place, or the window's middle if it is out of sight.
+func (h *HUD) markLeader(f *snapshot.Frame, leader, free paint.Rect) paint.Rect {
 	if f.View.Camera == snapshot.Top && !leader.Overlaps(h.window) {
 		h.drawLeaderPointer(f.State, leader, free)
 	}
@@ -20,8 +20,13 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect)
 		leader = paint.Around(h.window.Centre(), 0, 0)
 	}
 	h.taken = append(h.taken, leader)
+	return leader
+}
+
+// drawLabels names each ghost. A label stands to one side of both its ghost and the leader, so that it covers neither.
+func (h *HUD) drawLabels(f *snapshot.Frame, marks []scene.GhostMark, leader, free paint.Rect) {
 	for i, g := range f.Ghosts {
-		mark, color := marks.Ghosts[i], scene.GhostColor(i)
+		mark, color := marks[i], scene.GhostColor(i)
 		name := h.Text.Set(g.Label, h.style(16, true), 240*h.unit)
 		if name.Height == 0 && mark.Visible {
 			continue
@@ -42,7 +47,7 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks *scene.Marks, free paint.Rect)
 		}
 		box := h.findRoom(paint.Sized(left, body.Top-height/2, width, height), free)
 		if mark.Visible {
-			h.drawTether(box, body.Intersect(h.window), leader, color)
+			h.drawTether(box, body.Intersect(h.window), color)
 		}
 		h.list.Box(box, 7*h.unit, color.Toward(inkColor, 0.25))
 		h.taken = append(h.taken, box)
@@ -99,8 +104,8 @@ func (h *HUD) findRoom(box, free paint.Rect) paint.Rect {
 	return wanted
 }
 
-// drawTether joins a label to its ghost, and breaks off where it would cross the leader.
-func (h *HUD) drawTether(label, ghost, leader paint.Rect, c paint.Color) {
+// drawTether joins a label to its ghost, and breaks off where it would cross the leader, the cue or another label.
+func (h *HUD) drawTether(label, ghost paint.Rect, c paint.Color) {
 	const pieces = 24
 	from := label.Nearest(ghost.Centre())
 	to := ghost.Grown(-0.32 * min(ghost.Width(), ghost.Height())).Nearest(from)
@@ -108,10 +113,10 @@ func (h *HUD) drawTether(label, ghost, leader paint.Rect, c paint.Color) {
 		return paint.Point{X: paint.Lerp(from.X, to.X, float64(i)/pieces), Y: paint.Lerp(from.Y, to.Y, float64(i)/pieces)}
 	}
 	width := 1.5 * h.unit
-	keepOut := leader.Grown(width + 1 + math.Hypot(to.X-from.X, to.Y-from.Y)/pieces)
+	reach := width + 1 + math.Hypot(to.X-from.X, to.Y-from.Y)/pieces
 	for i := range pieces {
-		if p := at(i); keepOut.Nearest(p) != p {
-			h.list.Line(p, at(i+1), width, c)
+		if !slices.ContainsFunc(h.taken, paint.Around(at(i), reach, reach).Overlaps) {
+			h.list.Line(at(i), at(i+1), width, c)
 		}
 	}
 }

@@ -27,6 +27,7 @@ const (
 	designWidth  = 900
 	designHeight = 720
 	margin       = 20
+	patchSide    = 64
 	smallestPx   = 6
 	kmhPerMps    = 3.6
 )
@@ -51,13 +52,13 @@ func New() (*HUD, error) {
 	return &HUD{Text: text}, err
 }
 
-// Draw adds the frame's cues, readings and screens to the list.
+// Draw adds the frame's warnings, cue, readings and screens to the list.
 func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, window paint.Rect) {
 	h.list, h.window, h.bar, h.taken = list, window, paint.Rect{}, h.taken[:0]
 	h.unit = min(window.Width()/designWidth, window.Height()/designHeight)
 	free := window.Grown(-margin * h.unit)
 
-	h.drawCues(f)
+	h.drawBorders(f)
 	if f.Timeline != nil {
 		free.Bottom = h.drawTimeline(f.Timeline, free) - 12*h.unit
 	}
@@ -65,13 +66,20 @@ func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, wind
 		h.drawScreen(f.Screen, free)
 	} else {
 		h.drawInstruments(f, marks, free)
-		h.drawPlans(f.Ghosts, free)
+		aboveThePatch := free
+		if f.Patch != snapshot.NoPatch {
+			aboveThePatch.Bottom -= patchSide * h.unit
+		}
+		h.drawPlans(f.Ghosts, aboveThePatch)
 	}
 	h.drawMessages(f, free)
 	if f.Screen == nil {
-		h.drawLabels(f, marks, free)
+		leader := h.markLeader(f, marks.Leader, free)
+		h.drawCue(f, marks.Leader, free)
+		h.drawLabels(f, marks.Ghosts, leader, free)
 		h.drawCountdown(f.Countdown, f.View.Camera)
 	}
+	h.drawPatch(f.Patch)
 }
 
 func (h *HUD) style(size float64, bold bool) typeset.Style {

@@ -15,6 +15,7 @@ func TestFigures(t *testing.T) {
 	var h HUD
 	for want, got := range map[string]string{
 		"0.0": string(h.number(-0.04, 1)), "-0.3": string(h.number(-0.26, 1)), "162": string(h.number(45*kmhPerMps, 0)),
+		"15": string(h.percent(0.15)), "100": string(h.percent(1)), "99.6": string(h.percent(0.996)),
 		"+12": string(h.signed(11.6)), "0": string(h.signed(0.4)), "-30": string(h.signed(-30)),
 		"1:00.00": string(h.clock(59.999)), "0:34.52": string(h.clock(34.5167)), "61:09.10": string(h.clock(3669.1)),
 	} {

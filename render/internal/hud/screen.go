@@ -104,6 +104,7 @@ func (p *panel) flow() {
 	}
 	p.paragraph(12, p.set(s.Title, 34, true, width), align, titleColor)
 	p.paragraph(16, body, align, inkColor.Lit(0.92))
+	p.chart()
 	p.gauges()
 	p.choices()
 	if prompt := p.set(s.Prompt, 19, false, width); prompt.Height > 0 {

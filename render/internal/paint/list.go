@@ -13,6 +13,7 @@ const (
 	Rail
 	Scenery
 	Shape
+	Sector
 	Glyph
 	Blank    // clears
 	Bodywork // replaces what is under it, so that only a translucent car's nearest surface is left

@@ -25,6 +25,11 @@ func (l *List) Disc(centre Point, radius float64, c Color) {
 	l.Box(Around(centre, radius, radius), radius, c)
 }
 
+// Sector fills a share of a circle, clockwise from the top.
+func (l *List) Sector(centre Point, radius, share float64, c Color) {
+	l.Quad(Pass{Material: Sector}, Around(centre, radius+1, radius+1), Around(Point{}, radius+1, radius+1), c, [4]float64{radius, share})
+}
+
 // Wash fills a quadrilateral that has one colour along the side ab and another along cd. Its edges are not smoothed.
 func (l *List) Wash(a, b, c, d Point, from, to Color) {
 	solid := [4]float64{endless, endless, 0, 1}

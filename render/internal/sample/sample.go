@@ -32,6 +32,11 @@ func AddGhost(f *snapshot.Frame, label string, aheadM, rightM float64) {
 	f.Ghosts = append(f.Ghosts, snapshot.Ghost{Label: label, Car: car})
 }
 
+// AddCue shows a cue whose flash is over.
+func AddCue(f *snapshot.Frame, chance float64) {
+	f.State.Cue, f.CueAgeS = sim.Cue{Shown: true, Chance: chance}, 1
+}
+
 // Predict gives the last ghost so many paths, from hard braking to accelerating.
 func Predict(f *snapshot.Frame, paths int) {
 	g := &f.Ghosts[len(f.Ghosts)-1]
@@ -56,6 +61,7 @@ func Busy(camera snapshot.Camera) *snapshot.Frame {
 	f := Following(camera, 16)
 	f.View.BrakeLights, f.View.Speedometer, f.View.GapDisplay, f.LeaderBraking = true, true, true, true
 	f.Status = "test"
+	AddCue(f, 0.85)
 	AddGhost(f, "p1 rn", 9, -3)
 	AddGhost(f, "p1 rs", 1, 0.1)
 	Predict(f, 15)
@@ -75,6 +81,12 @@ func Gallery() map[string]*snapshot.Frame {
 			add(fmt.Sprintf("gap%02.0f", gapM), gapM)
 		}
 		*add("predict", 0) = *Busy(camera)
+		for gapM, chance := range map[float64]float64{5: 0.85, 60: 0.15} {
+			AddCue(add(fmt.Sprintf("cue-gap%02.0f", gapM), gapM), chance)
+		}
+		taught := add("cue-new", 0)
+		*taught = *Busy(camera)
+		taught.CueAgeS, taught.CueCaption, taught.Patch = 0, "The chance that the car ahead brakes next", snapshot.LightPatch
 		add("contact", -0.3).Impact = 1
 		f := add("ghosts", 14)
 		for i, at := range [][2]float64{{9, 0}, {0.4, -0.3}, {12, -3}, {-30, 0}, {30, -3}} {
@@ -113,7 +125,14 @@ func screens() map[string]*snapshot.Screen {
 		brief = "Follow the orange car as closely as you can, and keep to its lane. Do not touch it.\n\n" +
 			"Every second and a half it holds its speed, speeds up, brakes or changes lane. It takes no notice of you.\n"
 	)
+	chart := &snapshot.Chart{Label: "Gap (m)", LengthS: 45, Curves: []snapshot.Curve{{Label: "You"}, {Label: "Your ghost"}}}
+	for i := range chart.Curves {
+		for tick := range 2700 {
+			chart.Curves[i].Values = append(chart.Curves[i].Values, 24+9*math.Sin(float64(tick+50*i)/190)+4*math.Sin(float64(tick*(3+i))/230))
+		}
+	}
 	return map[string]*snapshot.Screen{
+		"summary":  {Title: "How you drove", Body: "You kept 0.8 s behind the car ahead.\n\nYour ghost stayed within 3.1 m of you.", Chart: chart, Prompt: goOn},
 		"briefing": {Title: "Your task", Body: brief, Prompt: goOn},
 		"long":     {Title: "Your task", Body: strings.Repeat(brief+"\n", 9), Prompt: goOn},
 		"rest":     {Title: "Rest", Body: "The next drive starts in 24 s."},
