@@ -14,10 +14,9 @@ import (
 
 // attempt is one go at a phase, from its instructions to its end.
 type attempt struct {
-	protocol.Drive
-	place  int
-	script sim.Script
-	course *sim.Course
+	step
+	course     *sim.Course
+	courseSeed uint64
 
 	// ghostsChosen is set once it is known which ghosts will be shown.
 	ghostsChosen bool
@@ -38,11 +37,10 @@ type attempt struct {
 	hitAt    int // the tick of the latest collision
 }
 
-func newAttempt(of step) *attempt {
-	script := of.Settings.Script(of.Phase)
-	course := sim.NewCourse(of.Settings.Task, script)
+func (s *Session) newAttempt(of step) *attempt {
+	course, seed := s.courseOf(of)
 	return &attempt{
-		Drive: of.Drive, place: of.place, script: script, course: course, state: course.Start(), hitAt: neverHit,
+		step: of, course: course, courseSeed: seed, state: course.Start(), hitAt: neverHit,
 		keyboard: input.NewKeyboard(of.Settings.Task.Vehicle), past: make([]sim.State, 0, course.Ticks()),
 	}
 }
@@ -78,15 +76,15 @@ func (s *Session) startDriving() {
 	}
 	stored := data.Attempt{
 		Phase: a.Phase.Name, Condition: a.Condition, Role: data.Role(a.Phase.Role), Ghosts: a.shown,
-		Task: a.Settings.Task, Script: a.Settings.Task.FormatScript(a.script), ScriptSeed: uint64(a.Phase.Seed),
-		Source: s.request.Driver.source(), Device: string(s.request.Driver), Version: s.request.Version,
+		Task: a.Settings.Task, Script: a.Settings.Task.FormatScript(a.course.Script()), ScriptSeed: a.courseSeed,
+		Source: s.request.Driver.source(), Device: string(s.request.storedDriver()), Version: s.request.Version,
 	}
 	if s.request.Driver == Wheel {
 		calibration, _ := json.Marshal(s.input.Calibration) // plain numbers and names, which were read from JSON or TOML
 		stored.Device, stored.Calibration = s.input.Calibration.Name(), string(calibration)
 	}
 	if s.request.Driver.Simulated() {
-		if a.simulated, a.failure = s.request.simulatedDriver(a.Settings.Task, a.place); a.failure != nil {
+		if a.simulated, a.failure = s.simulatedDriver(a.step); a.failure != nil {
 			s.quit()
 			return
 		}
@@ -132,6 +130,7 @@ func (s *Session) tick(inputAge time.Duration) {
 	task := &a.Settings.Task
 	if a.state.Tick%task.ManeuverTicks() == 0 {
 		s.record(data.EventManeuver, task.Maneuvers[a.state.Maneuver].Name)
+		s.recordCue(a.state.Cue)
 	}
 	incidents := a.state.IncidentsSince(a.previous())
 	if incidents.Collision {

@@ -216,7 +216,8 @@ func (s *Session) chooseGhosts() {
 	}
 }
 
-// coasting touches nothing. Behind it a course shows what its leader does.
+// coasting is a driver who uses no control. The leader ignores the follower, so running a course
+// with it gives the leader's whole path in advance, for the ghosts to drive behind.
 type coasting struct{}
 
 func (coasting) Drive(sim.State) sim.Controls { return sim.Controls{} }

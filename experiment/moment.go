@@ -16,6 +16,8 @@ const (
 	neverHit    = math.MinInt32
 	// brakeLampFrom is the pedal's travel at which the lamps come on.
 	brakeLampFrom = 0.02
+	// leaderLampFromMps2 is the deceleration at which a recorded leader is taken to be braking.
+	leaderLampFromMps2 = 0.5
 )
 
 // moment is a time between two ticks, live or recorded.
@@ -34,6 +36,9 @@ func (m moment) fill(frame *snapshot.Frame, ghosts *ghost.Pack, text *protocol.T
 	frame.State.Leader.XM += (m.to.Leader.XM - m.from.Leader.XM) * m.fraction
 	frame.State.Leader.YM += (m.to.Leader.YM - m.from.Leader.YM) * m.fraction
 	frame.LeaderBraking = m.task.Maneuvers[m.from.Maneuver].PeakAccelMps2 < 0 && m.to.Tick > 0
+	if m.task.Unscripted { // its labels are hindsight
+		frame.LeaderBraking = (m.from.Leader.VxMps-m.to.Leader.VxMps)/sim.TickS > leaderLampFromMps2
+	}
 	frame.FollowerBraking = m.controls.Brake > brakeLampFrom
 
 	frame.CueAgeS = (float64(m.from.Tick%m.task.ManeuverTicks()) + m.fraction) * sim.TickS
@@ -43,7 +48,7 @@ func (m moment) fill(frame *snapshot.Frame, ghosts *ghost.Pack, text *protocol.T
 	switch {
 	case sinceHit < noticeTicks:
 		frame.Notice = text.Collision
-	case m.from.OffRoad():
+	case m.from.OffRoad() && !m.task.AlongRoadOnly:
 		frame.Notice = text.OffRoad
 	case m.from.XRelM() < -sim.CarLengthM:
 		frame.Notice = text.Overtaken

@@ -3,47 +3,13 @@ package experiment
 import (
 	"cmp"
 	"fmt"
-	"hash/fnv"
 	"slices"
-	"strings"
 
 	"tailgate/data"
 	"tailgate/experiment/protocol"
 	"tailgate/experiment/snapshot"
 	"tailgate/irl"
-	"tailgate/sim"
 )
-
-// Driver is who drives a session: [Wheel], [Keyboard] or a simulated participant such as "sim:cautious".
-type Driver string
-
-// A person's two ways to drive. Auto stands for whichever is at hand, until the caller settles it.
-const (
-	Auto     Driver = "auto"
-	Wheel    Driver = "wheel"
-	Keyboard Driver = "keyboard"
-)
-
-const simulatedPrefix = "sim:"
-
-// Drivers lists what --driver takes.
-func Drivers() []Driver {
-	drivers := []Driver{Auto, Wheel, Keyboard}
-	for _, name := range irl.SimulatedDriverNames() {
-		drivers = append(drivers, Driver(simulatedPrefix+name))
-	}
-	return drivers
-}
-
-// Simulated reports whether the driver is no person.
-func (d Driver) Simulated() bool { return strings.HasPrefix(string(d), simulatedPrefix) }
-
-func (d Driver) source() data.Source {
-	if d.Simulated() {
-		return data.SourceSimulated
-	}
-	return data.Source(d)
-}
 
 // Request is a session as the experimenter asked for it.
 type Request struct {
@@ -51,7 +17,8 @@ type Request struct {
 	// Protocol is TOML text. Left empty it is the default, or the stored one when resuming.
 	Protocol string
 	Driver   Driver
-	// Seed seeds a simulated driver. Left nil it follows from the ID, so that two IDs never drive alike by accident.
+	// Seed decides a simulated driver's choices, and the cues of a cued task. Left nil it follows from the ID,
+	// so that two IDs never drive alike by accident, except that a person's cues are then drawn at random.
 	Seed   *uint64
 	Resume bool
 	// Headless passes over screens and waits.
@@ -63,6 +30,8 @@ type Request struct {
 	Say     Say `json:"-"`
 	// OpenSound opens the audio device. [Start] calls it only if the protocol asks for sound, and before it stores anything.
 	OpenSound func() error `json:"-"`
+
+	driverModel *irl.Model // read from the file that Driver names
 }
 
 // Say takes a line of progress or a warning for the experimenter. It is called from the caller's own goroutine.
@@ -83,8 +52,8 @@ type Display struct {
 // Validate finds mistakes that need no database to be seen.
 func (r Request) Validate() error {
 	switch {
-	case !slices.Contains(Drivers(), r.Driver):
-		return fmt.Errorf("there is no driver %q; use one of %q", r.Driver, Drivers())
+	case !slices.Contains(Drivers(), r.Driver) && !r.Driver.isFile():
+		return fmt.Errorf("there is no driver %q; use one of %q, or the path of a model file", r.Driver, Drivers())
 	case r.Headless && (r.Driver == Wheel || r.Driver == Keyboard):
 		return fmt.Errorf("--headless has no window to drive in; drop it, or use a simulated driver such as --driver %s", defaultSimulated)
 	}
@@ -111,26 +80,4 @@ func (d Display) over(view protocol.View) protocol.View {
 		view.ScreenWidthCm, view.ViewingDistanceCm = d.ScreenWidthCm, d.ViewingDistanceCm
 	}
 	return view
-}
-
-// defaultSimulated drives a headless session for which no driver was named.
-const defaultSimulated Driver = simulatedPrefix + irl.SimNeutral
-
-func (r Request) seed() uint64 {
-	if r.Seed != nil {
-		return *r.Seed
-	}
-	hash := fnv.New32a()
-	hash.Write([]byte(r.Participant))
-	return uint64(hash.Sum32())
-}
-
-// simulatedDriver gives each phase draws of its own, which are the same when the phase is resumed.
-func (r Request) simulatedDriver(task sim.Task, place int) (sim.Driver, error) {
-	const stride = 0x9e3779b97f4a7c15 // keeps the phases of neighbouring seeds apart
-	model, err := irl.SimulatedModel(strings.TrimPrefix(string(r.Driver), simulatedPrefix), task)
-	if err != nil {
-		return nil, err
-	}
-	return irl.NewSimulatedDriver(model, task, r.seed()+uint64(place)*stride)
 }

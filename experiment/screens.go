@@ -3,11 +3,13 @@ package experiment
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"tailgate/experiment/snapshot"
 	"tailgate/input"
+	"tailgate/sim"
 )
 
 // giveUpAdvice is for the experimenter, like the causes of faults, and so is not in the protocol's text.
@@ -21,6 +23,10 @@ func (s *Session) Frame() *snapshot.Frame {
 	s.frame = snapshot.Frame{View: a.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
 	shown.fill(&s.frame, a.ghosts, text)
 	s.frame.View.RenderScale, s.frame.Patch = s.renderScale, s.patch()
+	if !a.begun || len(a.past) == 0 { // no cue is seen before its time
+		s.frame.State.Cue = sim.Cue{}
+	}
+	s.frame.CueCaption = a.cueCaption(s.frame.State.Cue)
 	switch s.stage {
 	case countdown:
 		s.frame.Status = a.Phase.Title
@@ -94,7 +100,7 @@ func (s *Session) stageScreen() *snapshot.Screen {
 	var screen snapshot.Screen
 	switch s.stage {
 	case briefing:
-		screen = snapshot.Screen{Title: text.BriefingTitle, Body: paragraphs(text.Briefing, s.byDevice(s.withKeyNames(text.KeyboardControls), text.WheelControls))}
+		screen = snapshot.Screen{Title: text.BriefingTitle, Body: paragraphs(text.Briefing, s.cueBriefing(), s.byDevice(s.withKeyNames(text.KeyboardControls), text.WheelControls))}
 	case resting:
 		left := strings.ReplaceAll(text.RestLeft, "{seconds}", strconv.Itoa(s.secondsLeft(phase.RestS)))
 		return &snapshot.Screen{Title: text.RestTitle, Body: text.Rest, Prompt: left}
@@ -170,4 +176,6 @@ func (s *Session) byDevice(keyboard, wheel string) string {
 	return keyboard
 }
 
-func paragraphs(first, second string) string { return strings.TrimSpace(first + "\n\n" + second) }
+func paragraphs(texts ...string) string {
+	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), "\n\n")
+}

@@ -34,6 +34,7 @@ const (
 const (
 	eventSkipped       data.EventKind = "phase_skipped"
 	eventGhostFailed   data.EventKind = "ghost_failed"
+	eventCue           data.EventKind = "cue"
 	eventSoundLost     data.EventKind = "sound_lost"
 	eventSoundRestored data.EventKind = "sound_restored"
 )
@@ -52,6 +53,7 @@ const (
 type Session struct {
 	request  Request
 	protocol *protocol.Protocol
+	seed     uint64 // the participant's
 	recorder *data.Recorder
 	markers  *marker.Sender
 	models   *models
@@ -201,7 +203,7 @@ func (s *Session) beginStep() {
 		return
 	}
 	s.attempt.stopGhosts()
-	s.attempt = newAttempt(s.agenda[0])
+	s.attempt = s.newAttempt(s.agenda[0])
 	switch {
 	case s.agenda[0].driven != 0:
 		s.enter(asking)
@@ -270,14 +272,18 @@ func (s *Session) quit() {
 	}
 }
 
-// record stores an event and announces it.
 func (s *Session) record(kind data.EventKind, detail string) {
-	tick := 0
+	s.recordEvent(data.Event{Kind: kind, Detail: detail})
+}
+
+// recordEvent stores an event with its time, and during a phase sends it as a marker.
+func (s *Session) recordEvent(event data.Event) {
+	event.ClockS = s.now.Seconds()
 	if s.attempt.begun {
-		tick = s.attempt.state.Tick
-		s.mark(string(kind), detail)
+		event.Tick = s.attempt.state.Tick
+		s.mark(string(event.Kind), event.Detail)
 	}
-	s.recorder.Event(data.Event{Kind: kind, Tick: tick, ClockS: s.now.Seconds(), Detail: detail})
+	s.recorder.Event(event)
 }
 
 func (s *Session) mark(event, detail string) {

@@ -6,15 +6,20 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"tailgate/data"
 	"tailgate/experiment/internal/marker"
 	"tailgate/experiment/protocol"
+	"tailgate/sim"
 )
 
 // Settle fills in what a request leaves to the stored session or to a default, and refuses what contradicts
 // the stored session. Only a person's [Auto] is left for the caller to settle. It stores nothing.
 func Settle(ctx context.Context, store *data.Store, r Request) (Request, error) {
+	if err := r.loadDriver(); err != nil {
+		return r, err
+	}
 	if !r.Resume {
 		if r.Headless && r.Driver == Auto {
 			r.Driver = defaultSimulated
@@ -32,13 +37,29 @@ func Settle(ctx context.Context, store *data.Store, r Request) (Request, error) 
 	switch {
 	case stored.Source == data.SourceImport:
 		return r, fmt.Errorf("%q was imported, so there is no session to go on with; choose another ID", stored.Participant)
-	case r.Driver != was && (r.Driver.Simulated() || was.Simulated()), r.Headless && !was.Simulated():
+	case r.Driver == was && strings.HasPrefix(stored.Driver, storedModelPrefix):
+		return r, fmt.Errorf("%q was driven by a model file, which the study does not keep; give that file again with --driver", stored.Participant)
+	case r.storedDriver() != was && (r.Driver.Simulated() || was.Simulated()), r.Headless && !was.Simulated():
 		return r, fmt.Errorf("%q was driven by %s, and one session never mixes drivers; drop --driver and --headless, or choose another ID", stored.Participant, was)
-	case r.Seed != nil && *r.Seed != stored.Seed && was.Simulated():
+	case r.Seed != nil && *r.Seed != stored.Seed && (was.Simulated() || isCued(stored.Protocol)):
 		return r, fmt.Errorf("%q was begun with seed %d; drop --seed", stored.Participant, stored.Seed)
 	}
 	r.Participant, r.Seed, r.Protocol = stored.Participant, &stored.Seed, cmp.Or(r.Protocol, stored.Protocol)
 	return r, nil
+}
+
+// isCued reports whether any task of a stored protocol is cued.
+func isCued(protocolText string) bool {
+	p, err := protocol.Parse("the session's protocol", protocolText)
+	return err == nil && slices.ContainsFunc(tasksOf(p), sim.Task.Cued)
+}
+
+func tasksOf(p *protocol.Protocol) []sim.Task {
+	tasks := []sim.Task{p.Task}
+	for _, c := range p.Conditions {
+		tasks = append(tasks, c.Task)
+	}
+	return tasks
 }
 
 // Start begins or resumes a session. Whatever can be found wrong is found here, before the participant starts.
@@ -59,6 +80,8 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 	if s.protocol, err = r.resolvedProtocol(); err != nil {
 		return nil, err
 	}
+	cued := slices.ContainsFunc(tasksOf(s.protocol), sim.Task.Cued)
+	s.seed = r.chooseSeed(cued)
 	stored, err := s.plan(ctx, store)
 	if err != nil {
 		return nil, err
@@ -95,13 +118,13 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 	if len(s.agenda) > 0 {
 		first = s.agenda[0]
 	}
-	s.attempt = newAttempt(first)
+	s.attempt = s.newAttempt(first)
 	s.renderScale = s.protocol.View.RenderScale
 	if silent {
 		s.record(eventSoundLost, "no audio device")
 	}
-	if r.Seed != nil && !r.Resume && !r.Driver.Simulated() {
-		r.Say("warning: --seed has no effect on a person's session; the leader's script comes from the protocol")
+	if r.Seed != nil && !r.Resume && !r.Driver.Simulated() && !cued {
+		r.Say("warning: --seed has no effect on a person's session without cues; the leader's script comes from the protocol")
 	}
 	if len(stored.Conditions) > 0 {
 		r.Say("%s drives the conditions in the order %q", r.Participant, stored.Conditions)
@@ -117,6 +140,9 @@ func (r Request) resolvedProtocol() (*protocol.Protocol, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(tasksOf(p), func(task sim.Task) bool { return task.Unscripted || task.AlongRoadOnly }) {
+		return nil, errors.New("the protocol describes a recording from a real road, which cannot be driven; drop task.unscripted and task.along_road_only")
 	}
 	for i, c := range p.Conditions {
 		if c.View != p.View && r.over(c.View) == r.over(p.View) || r.Camera != "" && c.View.Camera != p.View.Camera {
@@ -137,7 +163,7 @@ func (s *Session) plan(ctx context.Context, store *data.Store) (data.Session, er
 		row, err := leastUsedOrder(ctx, store, orders, r)
 		s.agenda = agendaOf(s.protocol.Schedule(orders[row]), nil, nil)
 		return data.Session{
-			Participant: r.Participant, Source: r.Driver.source(), Driver: string(r.Driver), Seed: r.seed(),
+			Participant: r.Participant, Source: r.Driver.source(), Driver: string(r.storedDriver()), Seed: s.seed,
 			Protocol: text, Conditions: orders[row], OrderRow: row, Version: r.Version,
 		}, err
 	}
@@ -199,16 +225,4 @@ func leastUsedOrder(ctx context.Context, store *data.Store, orders [][]string, r
 		}
 	}
 	return slices.Index(uses, slices.Min(uses)), err
-}
-
-func (s *Session) checkSimulatedDriver() error {
-	if !s.request.Driver.Simulated() {
-		return nil
-	}
-	for _, step := range s.agenda {
-		if _, err := s.request.simulatedDriver(step.Settings.Task, step.place); err != nil {
-			return fmt.Errorf("%s cannot drive this protocol: %w", s.request.Driver, err)
-		}
-	}
-	return nil
 }

@@ -61,7 +61,7 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 	flags.StringVar(&protocolName, "protocol", protocol.Default, "a built-in protocol or a TOML file (`NAME|FILE`)")
 	addDriverFlag(cmd, &run.Driver)
 	flags.BoolVar(&run.Resume, "resume", false, "go on with an interrupted session, from the start of the interrupted phase")
-	flags.Uint64Var(&seed, "seed", 0, "seed a simulated driver with `N` (default: one that follows from the ID)")
+	flags.Uint64Var(&seed, "seed", 0, "seed the cues and a simulated driver with `N` (default: random for a person, else from the ID)")
 	flags.BoolVar(&run.Headless, "headless", false, "let a simulated driver drive with no window, as fast as it can")
 	flags.BoolVar(&realtime, "realtime", false, "with --headless, drive in real time")
 	flags.BoolVar(&run.NoFit, "no-fit", false, "do not fit the participant as the train phase ends")
@@ -72,7 +72,7 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 }
 
 func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
-	cmd.Flags().StringVar((*string)(driver), "driver", string(experiment.Auto), "`WHO` drives: auto, wheel, keyboard, sim:cautious, sim:neutral or sim:close")
+	cmd.Flags().StringVar((*string)(driver), "driver", string(experiment.Auto), "`WHO` drives: auto, wheel, keyboard, sim:cautious, sim:neutral, sim:close or a model file")
 	offerChoices(cmd, "driver", experiment.Drivers()...)
 }
 

@@ -28,7 +28,7 @@ const (
 
 func (p *Protocol) checkOwnKeys() error {
 	return cmp.Or(
-		inRange("countdown_s", float64(p.CountdownS), 0, maxCountdownS),
+		sim.Within("countdown_s", float64(p.CountdownS), 0, maxCountdownS),
 		oneOf("design", p.Design, Within, Between),
 		p.Markers.check(),
 		p.settleQuestions(),
@@ -53,8 +53,8 @@ func (s Settings) check(prefix string) error {
 	return cmp.Or(
 		under(prefix+"model.", s.Model.Validate(s.Task)),
 		under(prefix+"view.", s.View.Validate()),
-		inRange(prefix+"force.strength", s.Force.Strength, 0, 1),
-		inRange(prefix+"sound.volume", s.Sound.Volume, 0, 1),
+		sim.Within(prefix+"force.strength", s.Force.Strength, 0, 1),
+		sim.Within(prefix+"sound.volume", s.Sound.Volume, 0, 1),
 	)
 }
 
@@ -62,8 +62,8 @@ func (s Settings) check(prefix string) error {
 func (v View) Validate() error {
 	err := cmp.Or(
 		oneOf("camera", v.Camera, snapshot.DriverSeat, snapshot.Chase, snapshot.Top),
-		inRange("screen_width_cm", v.ScreenWidthCm, 0, maxScreenCm),
-		inRange("viewing_distance_cm", v.ViewingDistanceCm, 0, maxScreenCm),
+		sim.Within("screen_width_cm", v.ScreenWidthCm, 0, maxScreenCm),
+		sim.Within("viewing_distance_cm", v.ViewingDistanceCm, 0, maxScreenCm),
 	)
 	switch {
 	case err != nil:
@@ -87,7 +87,7 @@ func (d *phaseDraft) check(earlier Settings) error {
 	}
 	return cmp.Or(
 		checkName(d.path("name"), d.Name, taken),
-		inRange(d.path("rest_s"), d.RestS, 0, maxRestS),
+		sim.Within(d.path("rest_s"), d.RestS, 0, maxRestS),
 		oneOf(d.path("ghost_mode"), d.GhostMode, Free, Predict),
 		d.checkGhosts(len(earlier.PhasesWith(Train)) > 0),
 		d.settleQuestions(),
@@ -150,13 +150,6 @@ func checkName(path, name string, taken bool) error {
 		return mistakef(path, "%q is used twice; give each its own name", name)
 	}
 	return nil
-}
-
-func inRange(path string, value, low, high float64) error {
-	if value >= low && value <= high {
-		return nil
-	}
-	return mistakef(path, "%g is out of range; give a value from %g to %g", value, low, high)
 }
 
 func oneOf[Word ~string](path string, value Word, known ...Word) error {

@@ -49,10 +49,16 @@ var explanations = map[string]string{
 	"markers":     "Markers of phase, maneuver and collision for EEG or eye-tracking recorders.",
 	"markers.udp": `Where to send them, such as "127.0.0.1:5005". Empty sends none.`,
 
-	"task":                            "How the cars move.",
-	"task.maneuver_steps":             "The length of a maneuver, in steps of 0.1 s.",
-	"task.warm_up_maneuvers":          "Maneuvers at the start of each phase that are driven but not analysed.",
-	"task.speed_floor_mps":            "At or below this speed the leader's next maneuver is to accelerate.",
+	"task":                   "How the cars move.",
+	"task.maneuver_steps":    "The length of a maneuver, in steps of 0.1 s.",
+	"task.warm_up_maneuvers": "Maneuvers at the start of each phase that are driven but not analysed.",
+	"task.speed_floor_mps":   "At or below this speed the leader's next maneuver is to accelerate.",
+	"task.speed_ceiling_mps": "At or above this speed the leader's next maneuver is to brake. 0 sets no ceiling.",
+	"task.cued_maneuver": `A maneuver, such as "brake", whose true chance is shown before each one. The others share the rest in proportion.
+Each participant then gets their own draw of cues and maneuvers, so phases have a duration_s and no script.`,
+	"task.cue_chances":                "The chances shown, each as often as the others, such as [0, 0.15, 0.85, 1].",
+	"task.unscripted":                 "Marks a recording from a real road, whose leader had no script. Such a protocol cannot be driven.",
+	"task.along_road_only":            "Marks a recording with no positions across the road. Such a protocol cannot be driven.",
 	"task.start_speed_mps":            "Both cars start at this speed.",
 	"task.start_x_rel_m":              "How far ahead the leader starts. The bumpers touch at 2.5.",
 	"task.maneuvers":                  "What the leader may do. The probabilities add up to 1.",
@@ -91,6 +97,8 @@ var explanations = map[string]string{
 	"model.memory_limit_mb": "The largest planning tree that one fit may allocate.",
 
 	"text":                   "Everything the participant reads, apart from each phase's own text. A blank line starts a paragraph.",
+	"text.cue_briefing":      "In a cued task this follows the briefing. {maneuver} is filled in.",
+	"text.cue_caption":       "Stands beside the cue in a familiarize phase. {percent} and {maneuver} are filled in.",
 	"text.keyboard_controls": "{W}, {A}, {S}, {D} and {P} become the names of those keys in the keyboard's layout.",
 	"text.rest_left":         "{seconds} is filled in.",
 	"text.guarding":          "Shown with a ghost in predict mode. {maneuver} is filled in.",
@@ -98,11 +106,11 @@ var explanations = map[string]string{
 
 	"questions": "Asked before the first drive. Each answer is kept as an attribute of the participant, under the question's name.",
 
-	"phases":      "The drives, in order.",
+	"phases":      "The phases, in order.",
 	"phases.role": `"familiarize", "train" (fitted; several are pooled), "test" (scored) or "lap".`,
 	"phases.script": `The leader's maneuvers, one letter each. Add duration_s to drive only the first seconds of them,
 or replace this key with seed and duration_s to draw them from the probabilities.`,
-	"phases.seed":               "Draws the leader's script, the same for every participant. A written script may replace it.",
+	"phases.seed":               "Draws the leader's script, the same for every participant unless the task is cued. A written script may replace it.",
 	"phases.duration_s":         "Rounded up to whole maneuvers.",
 	"phases.rest_s":             "The shortest rest before the phase, unless it is the first.",
 	"phases.optional":           "Whether the participant may skip it.",

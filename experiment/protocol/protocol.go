@@ -96,7 +96,7 @@ const (
 	Predict GhostMode = "predict"
 )
 
-// Phase is one uninterrupted drive.
+// Phase is one uninterrupted drive that the protocol asks for.
 type Phase struct {
 	Name         string `json:"name"`
 	Role         Role   `json:"role"`
@@ -154,6 +154,7 @@ func (s Settings) PhasesWith(role Role) []Phase {
 }
 
 // Script returns the leader's maneuvers in one of the settings' phases.
+// In a cued task it is only a sample of the right length, since a session draws each participant's own.
 func (s Settings) Script(phase Phase) sim.Script {
 	if script, err := s.Task.ParseScript(phase.Script); err == nil {
 		return script

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"tailgate/sim"
 )
 
 const (
@@ -109,9 +111,9 @@ func (q *Question) settleLimits(prefix string) error {
 		return mistakef(prefix+"max", "a number needs both limits; give a max above the min of %g", q.Min)
 	}
 	return cmp.Or(
-		inRange(prefix+"min", q.Min, -maxNumber, maxNumber),
-		inRange(prefix+"max", q.Max, -maxNumber, maxNumber),
-		inRange(prefix+"step", q.Step, minStep, q.Max-q.Min),
+		sim.Within(prefix+"min", q.Min, -maxNumber, maxNumber),
+		sim.Within(prefix+"max", q.Max, -maxNumber, maxNumber),
+		sim.Within(prefix+"step", q.Step, minStep, q.Max-q.Min),
 	)
 }
 

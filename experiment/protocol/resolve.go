@@ -164,8 +164,8 @@ func draftPhase(t table, task sim.Task, earlier Settings, defaults *Protocol) (*
 }
 
 func sameLeader(a, b sim.Task) bool {
-	return slices.Equal(a.Maneuvers, b.Maneuvers) && a.ManeuverSteps == b.ManeuverSteps &&
-		a.SpeedFloorMps == b.SpeedFloorMps && a.StartSpeedMps == b.StartSpeedMps
+	return slices.Equal(a.Maneuvers, b.Maneuvers) && a.ManeuverSteps == b.ManeuverSteps && a.CuedManeuver == b.CuedManeuver &&
+		a.SpeedFloorMps == b.SpeedFloorMps && a.SpeedCeilingMps == b.SpeedCeilingMps && a.StartSpeedMps == b.StartSpeedMps
 }
 
 func (d *phaseDraft) apply(t table, task sim.Task) error {
@@ -200,11 +200,14 @@ func (d *phaseDraft) path(key string) string {
 
 // settleScript rounds the length up to whole maneuvers and cuts a written script to it.
 func (d *phaseDraft) settleScript(task sim.Task) error {
+	if d.written && task.Cued() {
+		return mistakef(d.path("script"), "in a cued task each participant's maneuvers are drawn with the chances that they are shown; replace the script with duration_s")
+	}
 	script, err := task.ParseScript(d.Script)
 	if d.written && err != nil {
 		return mistakef(d.path("script"), "%v", err)
 	}
-	if err := inRange(d.path("duration_s"), d.DurationS, sim.StepS, secondsOf(task, sim.MaxScriptLength)); err != nil {
+	if err := sim.Within(d.path("duration_s"), d.DurationS, sim.StepS, secondsOf(task, sim.MaxScriptLength)); err != nil {
 		return err
 	}
 	length := maneuversIn(task, d.DurationS)

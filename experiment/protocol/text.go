@@ -4,6 +4,8 @@ package protocol
 type Text struct {
 	BriefingTitle    string `json:"briefing_title"`
 	Briefing         string `json:"briefing"`
+	CueBriefing      string `json:"cue_briefing"` // {maneuver} is filled in
+	CueCaption       string `json:"cue_caption"`  // {maneuver} and {percent} are filled in
 	KeyboardControls string `json:"keyboard_controls"`
 	WheelControls    string `json:"wheel_controls"`
 	KeyboardGoOn     string `json:"keyboard_go_on"`
