@@ -250,7 +250,7 @@ func (r *Replay) AwaitGhosts(ctx context.Context) error {
 // Frame returns what to draw. It is valid until the next call.
 func (r *Replay) Frame() *snapshot.Frame {
 	i := int(r.position)
-	shown := moment{
+	shown := interpolation{
 		task: &r.task, from: r.states[i], to: r.states[min(i+1, len(r.states)-1)],
 		fraction: r.position - float64(i), controls: r.controls[i], hitAt: neverHit,
 	}

@@ -19,7 +19,7 @@ const giveUpAdvice = "the session will end as soon as it is saved; to end it uns
 func (s *Session) Frame() *snapshot.Frame {
 	a := s.attempt
 	text := &a.Settings.Text
-	shown := moment{task: &a.Settings.Task, from: a.previous(), to: a.state, fraction: a.clock.Fraction(), controls: a.controls, hitAt: a.hitAt}
+	shown := interpolation{task: &a.Settings.Task, from: a.previous(), to: a.state, fraction: a.clock.Fraction(), controls: a.controls, hitAt: a.hitAt}
 	s.frame = snapshot.Frame{View: a.Settings.View.Snapshot(), Ghosts: s.frame.Ghosts[:0], Screen: s.screen()}
 	shown.fill(&s.frame, a.ghosts, text)
 	s.frame.View.RenderScale, s.frame.Patch = s.renderScale, s.patch()
