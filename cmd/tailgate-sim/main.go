@@ -10,15 +10,16 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
-	"time"
 
+	"tailgate/cmd/internal/launch"
 	"tailgate/cmd/internal/version"
+	"tailgate/internal/console"
 )
 
 // modes is filled by the init function of each mode's file. A mode runs on the main goroutine, as Ebiten needs.
-var modes = map[string]func(ctx context.Context, args []string) error{
+var modes = map[string]func(context.Context) error{
 	// Reaching main at all proves that the display works.
-	"probe": func(context.Context, []string) error {
+	"probe": func(context.Context) error {
 		_, err := fmt.Print(version.String())
 		return err
 	},
@@ -29,14 +30,15 @@ func main() { os.Exit(execute(os.Args[1:])) }
 func execute(args []string) int {
 	if len(args) == 0 || modes[args[0]] == nil {
 		warnf("tailgate-sim is started by tailgate; see 'tailgate --help'")
+		console.TellDoubleClicker("Double-click tailgate.exe instead. It starts this program when it needs a window.")
 		return 2
 	}
-	// One Ctrl-C arrives twice, from the terminal and from tailgate, so a second signal must not cut the saving short.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// Further signals stay caught, so that none cuts the saving short.
+	ctx, stop := console.UntilStopped()
 	defer stop()
 	// Nor must a session die because whatever read its messages has gone.
 	signal.Ignore(syscall.SIGPIPE)
-	err := modes[args[0]](untilOrphaned(ctx), args[1:])
+	err := modes[args[0]](ctx)
 	switch {
 	case err == nil:
 		return 0
@@ -45,31 +47,18 @@ func execute(args []string) int {
 	default:
 		warnf("%v", err)
 	}
-	return 1
+	return launch.ExitReported
 }
 
 // withRequest makes a mode of a function that takes a request of package launch.
-func withRequest[Request any](run func(context.Context, Request) error) func(context.Context, []string) error {
-	return func(ctx context.Context, _ []string) error {
+func withRequest[Request any](run func(context.Context, Request) error) func(context.Context) error {
+	return func(ctx context.Context) error {
 		var request Request
 		if err := json.NewDecoder(os.Stdin).Decode(&request); err != nil {
 			return fmt.Errorf("reading tailgate's request: %w", err)
 		}
-		return run(ctx, request)
+		return run(launch.WhileTethered(ctx), request)
 	}
-}
-
-// untilOrphaned also ends when tailgate is killed, so that no window or wheel force outlives it.
-func untilOrphaned(parent context.Context) context.Context {
-	ctx, cancel := context.WithCancel(parent)
-	launcher := os.Getppid()
-	go func() {
-		defer cancel()
-		for ctx.Err() == nil && os.Getppid() == launcher {
-			time.Sleep(100 * time.Millisecond)
-		}
-	}()
-	return ctx
 }
 
 // warnf writes one line to standard error.

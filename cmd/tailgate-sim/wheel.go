@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
@@ -18,27 +17,25 @@ import (
 	"tailgate/render"
 )
 
-func init() { modes["wheel"] = runWheelMode }
+func init() { modes["wheel"] = withRequest(runWheelMode) }
 
 var wheelKeys = map[ebiten.Key]input.Button{
 	ebiten.KeyEnter: input.Confirm, ebiten.KeyNumpadEnter: input.Confirm, ebiten.KeyBackspace: input.Back,
 	ebiten.KeyArrowLeft: input.Left, ebiten.KeyArrowRight: input.Right, ebiten.KeyP: input.Pause,
 }
 
-// runWheelMode takes one of show, calibrate, check and json.
-func runWheelMode(ctx context.Context, args []string) error {
+func runWheelMode(ctx context.Context, request launch.Wheel) error {
 	w, err := wheel.Open()
 	if err != nil {
 		return err
 	}
 	defer w.Close()
-	if asJSON := slices.Contains(args, "json"); asJSON || slices.Contains(args, "check") {
-		return w.Status().Report(os.Stdout, asJSON)
+	if request.Check || request.JSON {
+		return w.Status().Report(os.Stdout, request.JSON)
 	}
 	fmt.Print(w.Status())
 	panel := &wheelPanel{wheel: w, out: os.Stdout}
-	calibrate := slices.Contains(args, "calibrate")
-	if calibrate {
+	if request.Calibrate {
 		panel.calibrate()
 	}
 	renderer, err := render.New()
@@ -54,7 +51,7 @@ func runWheelMode(ctx context.Context, args []string) error {
 	if panel.unsaved != nil {
 		return panel.unsaved
 	}
-	if calibrate && panel.savedTo == "" {
+	if request.Calibrate && panel.savedTo == "" {
 		return errors.New("the calibration was not finished, so nothing was saved")
 	}
 	return nil

@@ -21,6 +21,8 @@ func addWindowFlags(cmd *cobra.Command, window *launch.Window, display *experime
 	flags.StringVar((*string)(&display.Camera), "view", "", "look from this `CAMERA`: driver, chase or top (default: the protocol's)")
 	flags.Float64Var(&display.ScreenWidthCm, "screen-width", 0, "the picture's width in `CM`, for a true field of view")
 	flags.Float64Var(&display.ViewingDistanceCm, "viewing-distance", 0, "the distance from eyes to screen in `CM`")
+	flags.Float64Var(&display.RenderScale, "render-scale", 0,
+		"draw the road at this `SHARE` of the window's resolution, 0.25 to 1; text stays sharp (default: the protocol's, or measured)")
 	cmd.MarkFlagsRequiredTogether("screen-width", "viewing-distance")
 	offerChoices(cmd, "view", snapshot.DriverSeat, snapshot.Chase, snapshot.Top)
 }

@@ -2,10 +2,10 @@ package main
 
 import (
 	"errors"
-	"runtime"
 
 	"github.com/spf13/cobra"
 
+	"tailgate/cmd/internal/launch"
 	"tailgate/input"
 )
 
@@ -15,15 +15,15 @@ func init() { commands = append(commands, newWheelCommand) }
 var systemRoot = "/"
 
 func newWheelCommand(a *app) *cobra.Command {
-	var calibrate, check, asJSON bool
+	var request launch.Wheel
 	cmd := &cobra.Command{
 		Use:     "wheel",
 		GroupID: groupSessions,
 		Short:   "Try, diagnose and calibrate the wheel and pedals",
 		Long: `Opens a window with the wheel's live axes, buttons and force, and says what is wrong with it and what to do.
 
-A Logitech G29, G27, G25, G920 or G923 drives as it is; calibrate it once so that the direction of its
-force is checked. Any other wheel or pad, and pedals with a USB cable of their own, must be calibrated.
+A Logitech G29 drives as it is, and on Linux so do the G27, G25, G920 and G923; calibrate it once so that the
+direction of its force is checked. Any other wheel or pad, and pedals with a USB cable of their own, must be calibrated.
 The calibration is saved for your user account and stored with each session.
 
 With --check or --json, or with no display, it prints the diagnosis and ends. The exit status is then 1
@@ -33,28 +33,19 @@ unless a session could be driven.`,
   tailgate wheel --check       the diagnosis alone; works over SSH`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			task := "show"
-			switch {
-			case calibrate:
-				return a.openWindow(cmd.Context(), findWindow, "wheel", "calibrate")
-			case asJSON:
-				task = "json"
-			case check:
-				task = "check"
-			}
-			err := a.openWindow(cmd.Context(), findWindow, "wheel", task)
-			if !errors.Is(err, errNoDisplay) || runtime.GOOS != "linux" {
+			err := askWindow(cmd.Context(), a, findWindow, "wheel", request)
+			if !errors.Is(err, errNoDisplay) || request.Calibrate {
 				return err
 			}
-			if task == "show" {
+			if !request.Check && !request.JSON {
 				a.warnf("there is no display for the live readout, so this is the diagnosis alone")
 			}
-			return input.InspectSystem(systemRoot).Status(input.LoadSaved()).Report(a.stdout, asJSON)
+			return input.InspectSystem(systemRoot).Status(input.LoadSaved()).Report(a.stdout, request.JSON)
 		},
 	}
-	cmd.Flags().BoolVar(&calibrate, "calibrate", false, "calibrate a wheel or pad by asking for each movement")
-	cmd.Flags().BoolVar(&check, "check", false, "print the diagnosis and end")
-	addJSONFlag(cmd, &asJSON)
+	cmd.Flags().BoolVar(&request.Calibrate, "calibrate", false, "calibrate a wheel or pad by asking for each movement")
+	cmd.Flags().BoolVar(&request.Check, "check", false, "print the diagnosis and end")
+	addJSONFlag(cmd, &request.JSON)
 	cmd.MarkFlagsMutuallyExclusive("calibrate", "check")
 	cmd.MarkFlagsMutuallyExclusive("calibrate", "json")
 	return cmd

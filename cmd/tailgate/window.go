@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,10 +15,15 @@ import (
 	"slices"
 	"strings"
 
+	"tailgate/cmd/internal/launch"
 	"tailgate/cmd/internal/version"
+	"tailgate/internal/console"
 )
 
-const windowProgram = "tailgate-sim"
+const (
+	windowProgram = "tailgate-sim"
+	usesX         = runtime.GOOS != "windows" && runtime.GOOS != "darwin"
+)
 
 var (
 	errNoDisplay  = errors.New("there is no display to open a window on")
@@ -33,7 +39,7 @@ func (c commandLine) command(ctx context.Context, args ...string) *exec.Cmd {
 
 // findWindow returns how to start the window program, once it has shown that it can open the display.
 func findWindow(ctx context.Context) (commandLine, error) {
-	if os.Getenv("DISPLAY") == "" && runtime.GOOS != "windows" && runtime.GOOS != "darwin" {
+	if usesX && os.Getenv("DISPLAY") == "" {
 		return nil, fmt.Errorf("%w (DISPLAY is not set); use a desktop session", errNoDisplay)
 	}
 	return probeWindow(ctx, nil)
@@ -42,7 +48,7 @@ func findWindow(ctx context.Context) (commandLine, error) {
 // findHiddenWindow is findWindow for a mode that shows nothing, and so can do with a virtual display.
 func findHiddenWindow(ctx context.Context) (commandLine, error) {
 	window, err := findWindow(ctx)
-	if !errors.Is(err, errNoDisplay) {
+	if !errors.Is(err, errNoDisplay) || !usesX {
 		return window, err
 	}
 	xvfb, absent := exec.LookPath("xvfb-run")
@@ -63,13 +69,16 @@ func probeWindow(ctx context.Context, wrapper commandLine) (commandLine, error) 
 	probe.Stderr = &complaint
 	built, err := probe.Output()
 	cause, _, _ := strings.Cut(complaint.String(), "\n")
+	noDisplay := err != nil && wrapper == nil && strings.Contains(complaint.String(), "glfw")
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case err != nil && wrapper == nil && strings.Contains(complaint.String(), "glfw"):
+	case noDisplay && usesX:
 		return nil, fmt.Errorf("%w (DISPLAY is %q, which does not answer); use a desktop session", errNoDisplay, os.Getenv("DISPLAY"))
+	case noDisplay:
+		return nil, fmt.Errorf("%w; use a desktop session", errNoDisplay)
 	case err != nil:
-		return nil, fmt.Errorf("%s does not start (%w): %s", path, err, cause)
+		return nil, fmt.Errorf("%s does not start (%w): %s", path, err, cmp.Or(cause, howToGetBoth()))
 	case string(built) != version.String():
 		return nil, fmt.Errorf("%s is version %.40s and tailgate is %s; build or install the two together", path, built, version.String())
 	}
@@ -85,59 +94,54 @@ func lookUpWindowProgram() (string, error) {
 	}
 	path, err := exec.LookPath(windowProgram)
 	if err != nil {
-		return "", fmt.Errorf("%s, which opens the window, is neither beside tailgate nor on the PATH; `make build` and `make install` put the two together", windowProgram)
+		return "", fmt.Errorf("%s, which opens the window, is neither beside tailgate nor on the PATH; %s", windowProgram, howToGetBoth())
 	}
 	return path, nil
+}
+
+func howToGetBoth() string {
+	if runtime.GOOS == "windows" {
+		// Explorer runs a program from inside a zip by unpacking that one file.
+		return "unpack the whole zip, and keep tailgate-sim.exe and SDL2.dll beside tailgate.exe"
+	}
+	return "`make build` and `make install` put the two programs together"
 }
 
 // windowFinder is [findWindow] or [findHiddenWindow].
 type windowFinder func(context.Context) (commandLine, error)
 
-// askWindow is openWindow for a mode that takes a request of package launch.
+// askWindow runs a mode of the window program to its end, on a request of package launch. That program reports its own failures.
 func askWindow[Request any](ctx context.Context, a *app, find windowFinder, mode string, request Request) error {
 	encoded, err := json.Marshal(request)
 	if err != nil {
 		return err
 	}
-	asking := *a
-	asking.stdin = bytes.NewReader(encoded)
-	return asking.openWindow(ctx, find, mode)
-}
-
-// openWindow runs a mode of the window program to its end. That program reports its own failures.
-func (a *app) openWindow(ctx context.Context, find windowFinder, mode string, args ...string) error {
 	program, err := find(ctx)
 	if err != nil {
 		return err
 	}
-	window := program.command(ctx, append([]string{mode}, args...)...)
-	window.Stdin, window.Stdout, window.Stderr = a.stdin, a.stdout, &withoutXChatter{to: a.stderr}
-	// Asked, never killed: it may have a recording to save.
-	window.Cancel = func() error { return window.Process.Signal(os.Interrupt) }
-	err = window.Run()
-	if state := window.ProcessState; state != nil && state.Success() {
+	window := program.command(ctx, mode)
+	window.Stdout, window.Stderr = a.stdout, withoutXChatter{a.stderr}
+	window.Env = append(os.Environ(), console.WidthSetting(a.stderr))
+	err = launch.RunTethered(window, encoded)
+	switch state := window.ProcessState; {
+	case state != nil && state.Success():
 		return nil
-	} else if state != nil && state.ExitCode() == exitFailed {
+	case state != nil && state.ExitCode() == launch.ExitReported:
 		return exitStatus(exitFailed)
 	}
 	return fmt.Errorf("%w: %w", errWindowDied, err)
 }
 
-// withoutXChatter passes whole lines on, but not those in which Ebiten's X library remarks that a display
+// withoutXChatter passes text on, but not the lines in which Ebiten's X library remarks that a display
 // asks for no password. They come before the window program's main can silence them.
-type withoutXChatter struct {
-	to      io.Writer
-	pending []byte
-}
+type withoutXChatter struct{ to io.Writer }
 
-func (w *withoutXChatter) Write(text []byte) (int, error) {
-	w.pending = append(w.pending, text...)
-	whole := bytes.LastIndexByte(w.pending, '\n') + 1
-	for line := range bytes.Lines(w.pending[:whole]) {
+func (w withoutXChatter) Write(text []byte) (int, error) {
+	for line := range bytes.Lines(text) {
 		if !bytes.HasPrefix(line, []byte("XGB: ")) || !bytes.Contains(line, []byte("authority")) {
 			fmt.Fprintf(w.to, "%s", line)
 		}
 	}
-	w.pending = w.pending[whole:]
 	return len(text), nil
 }
