@@ -1,6 +1,6 @@
 #!/bin/sh
-# Shows how ../b6e757e.zip was made. Never make it again with later code: it stands for what users have stored.
-# Usage: make.sh CHECKOUT, where CHECKOUT holds the released commit after `make build`.
+# Shows how ../b6e757e.* were made. Never make them again with later code: they stand for what users have stored.
+# Usage: make.sh CHECKOUT, where CHECKOUT holds the released commit after `make build`, and apidiff is on the PATH.
 set -eu
 recipe=$(cd "$(dirname "$0")" && pwd)
 checkout=$(cd "$1" && pwd)
@@ -47,3 +47,8 @@ done <commands.txt
 (cd ../copy && tailgate run s03 --resume --headless --no-fit && tailgate export s03 -o resumed >&2 || true)
 cp ../copy/resumed/ticks.csv s03-resumed.csv
 python3 -m zipfile -c "$recipe/../b6e757e.zip" ./*
+
+cd "$checkout"
+apidiff -m -w "$work/api" tailgate
+gzip -9n <"$work/api" >"$recipe/../b6e757e.api.gz"
+grep -rhoP --include='*.go' --exclude='*_test.go' 'json:"\K[a-z][^",]*' . | sort -u | xargs -n 12 >"$recipe/../b6e757e.keys"
