@@ -31,10 +31,11 @@ type attempt struct {
 	meter     pace.Meter
 
 	// past holds every state before the current one. It is allocated once, so the ghosts' goroutine may read it.
-	past     []sim.State
-	state    sim.State
-	controls sim.Controls
-	hitAt    int // the tick of the latest collision
+	past       []sim.State
+	state      sim.State
+	controls   sim.Controls
+	hitAt      int // the tick of the latest collision
+	collisions int
 }
 
 func (s *Session) newAttempt(of step) *attempt {
@@ -134,7 +135,7 @@ func (s *Session) tick(inputAge time.Duration) {
 	}
 	incidents := a.state.IncidentsSince(a.previous())
 	if incidents.Collision {
-		a.hitAt = a.state.Tick
+		a.hitAt, a.collisions = a.state.Tick, a.collisions+1
 		s.record(data.EventCollision, "")
 	}
 	if incidents.LeftRoad {

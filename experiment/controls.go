@@ -59,7 +59,7 @@ func (s *Session) watch(in Input) {
 	s.watchSound(before.SoundLost)
 	fault := s.recorder.Fault()
 	if fault != nil && s.fault == nil {
-		s.request.Say("paused, because the recording cannot be saved: %v; it is held in memory until it can be", fault)
+		s.request.Say("paused, because the session cannot be saved: %v; it is held in memory until it can be", fault)
 	} else if fault == nil && s.fault != nil {
 		s.request.Say("saving works again, and nothing was lost")
 	}
@@ -118,6 +118,9 @@ func (s *Session) answerEndQuestion(button input.Button) {
 // choose moves along a row of choices. A rating starts with none marked, so that no answer is given by default.
 func (s *Session) choose(by int) {
 	count := len(s.choices())
+	if s.stage == asking {
+		count, s.entry.typed = s.question().Answers(), ""
+	}
 	switch {
 	case count == 0:
 	case s.selected != noChoice:

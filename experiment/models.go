@@ -3,7 +3,6 @@ package experiment
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -25,28 +24,19 @@ type models struct {
 
 	named       map[protocol.Ghost]source
 	throughout  []protocol.Ghost // from the command line
+	jobs        []*job
 	fits        []*ownFit
 	lastTrained string     // the condition
 	oneAtATime  sync.Mutex // leaves a core for the window
 }
 
-// ownFit is a fit of the participant. Its results may be read once done is closed.
+// ownFit is a fit of the participant.
 type ownFit struct {
+	*job
 	condition, model string
-	done             chan struct{}
 	source           source
-	err              error
 	// outdated is set when another train phase has ended since.
-	outdated, reported bool
-}
-
-func (f *ownFit) finished() bool {
-	select {
-	case <-f.done:
-		return true
-	default:
-		return false
-	}
+	outdated bool
 }
 
 // loadModels loads every ghost of someone else, and tries it on each task that it will drive.
@@ -117,53 +107,16 @@ func (m *models) own(condition, model string) *ownFit {
 			return fit
 		}
 	}
-	fit := &ownFit{condition: condition, model: model, done: make(chan struct{})}
+	fit, label := &ownFit{condition: condition, model: model}, subjectLabel(m.request.Participant, condition)
+	fit.job = m.start(label+": fitted "+model, label+" could not be fitted", func() (err error) {
+		fit.source, err = loadSubject(m.ctx, m.study, label, model)
+		return err
+	})
 	m.fits = append(m.fits, fit)
-	go func() {
-		defer close(fit.done)
-		// No fault of a fit may cost the session.
-		defer func() {
-			if cause := recover(); cause != nil {
-				fit.err = fmt.Errorf("%v", cause)
-			}
-		}()
-		m.oneAtATime.Lock()
-		defer m.oneAtATime.Unlock()
-		if fit.err = m.recorder.Flush(m.ctx); fit.err == nil {
-			fit.source, fit.err = loadSubject(m.ctx, m.study, subjectLabel(m.request.Participant, condition), model)
-		}
-	}()
 	return fit
 }
 
-// report tells the experimenter of the fits that have ended.
-func (m *models) report() {
-	for _, fit := range m.fits {
-		if fit.reported || !fit.finished() {
-			continue
-		}
-		fit.reported = true
-		if label := subjectLabel(m.request.Participant, fit.condition); fit.err == nil {
-			m.request.Say("%s: fitted %s", label, fit.model)
-		} else if m.ctx.Err() == nil {
-			m.request.Say("warning: %s could not be fitted, which does not affect the recording: %v", label, fit.err)
-		}
-	}
-}
-
-// finish waits for the fits under way, or stops them.
-func (m *models) finish(wait bool) {
-	defer m.stop()
-	if !wait {
-		m.stop()
-	}
-	for _, fit := range m.fits {
-		<-fit.done
-	}
-	m.report()
-}
-
-// sources returns the models of a drive's ghosts, less those that could not be had. ok is false while a fit is under way.
+// sources returns the models of an attempt's ghosts, less those that could not be had. ok is false while a fit is under way.
 func (m *models) sources(a *attempt) (sources []source, ok bool) {
 	for _, wanted := range m.wantedIn(a.Phase) {
 		if !wanted.Own() {
@@ -185,7 +138,7 @@ func (m *models) sources(a *attempt) (sources []source, ok bool) {
 	return sources, true
 }
 
-// chooseGhosts sets the coming drive's ghosts going, once they are fitted. A lap that has lost them all is skipped.
+// chooseGhosts sets the coming attempt's ghosts going, once they are fitted. A lap that has lost them all is skipped.
 func (s *Session) chooseGhosts() {
 	a := s.attempt
 	sources, ok := s.models.sources(a)

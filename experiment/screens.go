@@ -115,10 +115,9 @@ func (s *Session) stageScreen() *snapshot.Screen {
 			screen.Body = text.Stalled
 		}
 	case asking:
-		question := s.agenda[0].questions[0]
-		screen = snapshot.Screen{Title: phase.Title, Body: question.Text, LowLabel: question.LowLabel, HighLabel: question.HighLabel}
+		return s.questionScreen()
 	case closing:
-		screen = snapshot.Screen{Title: text.ClosingTitle, Body: text.Closing}
+		return s.closingScreen()
 	default:
 		return nil
 	}
@@ -126,12 +125,9 @@ func (s *Session) stageScreen() *snapshot.Screen {
 	return s.withPrompt(&screen)
 }
 
-// choices are the current stage's, if it has any.
+// choices are those of an optional phase's instructions.
 func (s *Session) choices() []string {
-	switch text := &s.attempt.Settings.Text; {
-	case s.stage == asking:
-		return s.agenda[0].questions[0].Choices
-	case s.stage == ready && s.attempt.Phase.Optional:
+	if text := &s.attempt.Settings.Text; s.stage == ready && s.attempt.Phase.Optional {
 		return []string{text.DriveOptional, text.SkipOptional}
 	}
 	return nil

@@ -1,4 +1,4 @@
-// Package experiment takes a participant through a protocol and plays recordings back. Both are state
+// Package experiment takes a participant through a protocol and plays attempts back. Both are state
 // machines that get time and input as arguments and fill in a [snapshot.Frame], so neither needs a window.
 package experiment
 
@@ -39,7 +39,7 @@ const (
 	eventSoundRestored data.EventKind = "sound_restored"
 )
 
-// Why a drive paused, as stored with the event.
+// Why an attempt was paused, as stored with the event.
 const (
 	byButton       = "button"
 	byEndQuestion  = "end_question"
@@ -58,8 +58,9 @@ type Session struct {
 	markers  *marker.Sender
 	models   *models
 
-	agenda  []step   // what is left, the current step first
-	attempt *attempt // the current step's, or the last one's
+	opening []protocol.Question // those before the first phase that are still to be asked
+	agenda  []step              // what is left, the current step first
+	attempt *attempt            // the current step's, or the last one's
 	// renderScale is the one that the protocol or an earlier sitting has fixed, or 0.
 	renderScale float64
 	rested      bool // no rest is due, as at the start of a sitting
@@ -68,17 +69,20 @@ type Session struct {
 	stageSince time.Duration
 	pausedBy   string
 	selected   int // among the stage's choices, or none
+	entry      numberEntry
+	summary    *closingSummary // nil until it is begun
 	ending     *endQuestion
 	finished   bool
 
-	origin time.Time
-	now    time.Duration // since the first frame
-	input  Input
-	fault  error
-	frame  snapshot.Frame
+	origin  time.Time
+	now     time.Duration // since the first frame
+	input   Input
+	counted frameCount
+	fault   error
+	frame   snapshot.Frame
 }
 
-// step is a drive and the questions after it. A resumed session may have only the questions left.
+// step is a phase and the questions after it. A resumed session may have only the questions left.
 type step struct {
 	protocol.Drive
 	place     int // in the whole schedule
@@ -93,8 +97,9 @@ const (
 	noChoice = -1
 	// secondQuitAfter tells a second wish to quit from an echo of the first.
 	secondQuitAfter = time.Second
-	// watchedScreen is how long a screen stays when someone watches a simulated driver.
-	watchedScreen = 2 * time.Second
+	// watchedScreen and watchedSummary are how long screens stay when someone watches a simulated driver.
+	watchedScreen  = 2 * time.Second
+	watchedSummary = 6 * time.Second
 )
 
 // Update advances the session to a frame's time.
@@ -104,6 +109,7 @@ func (s *Session) Update(now time.Time, in Input) {
 	}
 	s.now = now.Sub(s.origin)
 	s.watch(in)
+	s.enterNumber(in)
 	for _, button := range in.Buttons {
 		s.press(button)
 	}
@@ -111,12 +117,13 @@ func (s *Session) Update(now time.Time, in Input) {
 		s.quit()
 	}
 	s.advance()
+	s.tellStatus()
 }
 
 func (s *Session) goOn() {
 	switch s.stage {
 	case briefing:
-		s.beginStep()
+		s.askOpeningOrBegin()
 	case ready:
 		if s.attempt.Phase.Optional && s.selected == 1 {
 			s.skipStep()
@@ -128,7 +135,9 @@ func (s *Session) goOn() {
 	case asking:
 		s.answer()
 	case closing:
-		s.quit()
+		if !s.summaryPending() {
+			s.quit()
+		}
 	}
 }
 
@@ -159,14 +168,15 @@ func (s *Session) advance() {
 	}
 }
 
-// actForSimulatedDriver passes over screens. It skips optional phases, and makes up no answers.
+// actForSimulatedDriver passes over screens. It skips optional phases, and draws its answers.
 func (s *Session) actForSimulatedDriver() {
 	if s.left(watchedScreen.Seconds()) > 0 || s.stage == paused && s.pausedBy == byButton {
 		return
 	}
 	switch {
 	case s.stage == asking:
-		s.nextStep()
+		s.drawAnswer()
+	case s.stage == closing && s.summary != nil && s.left(watchedSummary.Seconds()) > 0:
 	case s.stage == ready && s.attempt.Phase.Optional:
 		s.skipStep()
 	default:
@@ -186,7 +196,7 @@ func (s *Session) enter(next stage) {
 	s.stage, s.stageSince, s.selected = next, s.now, 0
 	switch next {
 	case asking:
-		s.selected = noChoice
+		s.selected, s.entry = noChoice, numberEntry{atRad: s.input.Wheel.Controls.WheelRad}
 	case ready:
 		s.chooseGhosts()
 	}
@@ -198,6 +208,7 @@ func (s *Session) beginStep() {
 		s.finished = true
 		s.recorder.FinishSession()
 	}
+	s.prepareSummary()
 	if len(s.agenda) == 0 {
 		s.enter(closing)
 		return
@@ -222,29 +233,6 @@ func (s *Session) nextStep() {
 func (s *Session) skipStep() {
 	s.record(eventSkipped, s.attempt.name())
 	s.nextStep()
-}
-
-func (s *Session) answer() {
-	if s.selected == noChoice {
-		return
-	}
-	current := &s.agenda[0]
-	question := current.questions[0]
-	s.recorder.Event(data.Event{
-		Kind: data.EventAnswer, Attempt: current.driven, ClockS: s.now.Seconds(),
-		Question: question.Name, QuestionText: question.Text,
-		Detail: question.Choices[s.selected], Value: question.Value(s.selected),
-	})
-	current.questions = current.questions[1:]
-	s.askOrGoOn()
-}
-
-func (s *Session) askOrGoOn() {
-	if len(s.agenda[0].questions) > 0 {
-		s.enter(asking)
-	} else {
-		s.nextStep()
-	}
 }
 
 func (s *Session) pause(cause string) {

@@ -308,7 +308,7 @@ func TestADriverWhoHasLostTheLeaderBehindIsTold(t *testing.T) {
 	s.closeWindow()
 }
 
-func TestSimulatedDriversFollowTheirSeedAndAnswerNothing(t *testing.T) {
+func TestSimulatedDriversFollowTheirSeedAndDrawTheirAnswers(t *testing.T) {
 	study := newStudy(t)
 	last := func(id string, seed uint64) sim.State {
 		r := study.request(id, "sim:cautious", short)
@@ -316,13 +316,14 @@ func TestSimulatedDriversFollowTheirSeedAndAnswerNothing(t *testing.T) {
 		if err := RunHeadless(t.Context(), study.store, r, false); err != nil {
 			t.Fatal(err)
 		}
-		expect(t, "events", strings.Contains(study.events(id), "="), false)
+		expect(t, "answers", strings.Count(study.events(id), "="), 2)
 		expect(t, "frames", study.session(id).Attempts[1].Timing, data.Timing{})
 		return must(study.store.Trace(t.Context(), study.session(id).Attempts[1].ID)).States[179]
 	}
 	first := last("a", 1)
 	expect(t, "the same seed's last state", last("b", 1), first)
-	// So short a drive holds only three draws, which two seeds may well share.
+	expect(t, "the same seed's answers", study.events("b"), study.events("a"))
+	// So short a phase holds only three draws, which two seeds may well share.
 	differs := false
 	for seed := uint64(2); seed < 10 && !differs; seed++ {
 		differs = last(fmt.Sprint("s", seed), seed) != first

@@ -1,29 +1,18 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/cmd/internal/launch"
-	"tailgate/data"
+	"tailgate/cmd/internal/version"
+	"tailgate/cmd/tailgate/internal/demo"
 	"tailgate/experiment"
 )
 
 func init() { commands = append(commands, newDemoCommand) }
-
-const (
-	demoProtocol = "demo"
-	demoFolder   = "tailgate-demo"
-)
 
 func newDemoCommand(a *app) *cobra.Command {
 	var run launch.Run
@@ -35,11 +24,11 @@ func newDemoCommand(a *app) *cobra.Command {
 		Long: `Drive a short session, get fitted, drive beside your ghost, and get the report. With no display,
 simulated participants do it for you.
 
-Each demo makes a new database in the folder ` + demoFolder + `, unless --db is typed.`,
+Each demo makes a new database in the folder ` + demo.Folder + `, unless --db is typed.`,
 		Example: `  tailgate demo
   tailgate demo --headless    simulated participants, even with a display`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx := cmd.Context()
 			run.Participant = "you"
 			if err := run.Validate(); err != nil {
@@ -48,16 +37,10 @@ Each demo makes a new database in the folder ` + demoFolder + `, unless --db is 
 			if err := a.settleDemoDisplay(ctx, &run); err != nil {
 				return err
 			}
-			if !cmd.Flags().Changed("db") {
-				if a.dbPath, err = newDemoDatabase(); err != nil {
-					return err
-				}
+			if cmd.Flags().Changed("db") {
+				run.DB = a.dbPath
 			}
-			ids, err := a.driveDemo(ctx, run)
-			if err != nil {
-				return err
-			}
-			return a.showDemoResults(ctx, ids, asJSON, !run.Headless)
+			return a.newDemo(run, asJSON).Play(ctx)
 		},
 	}
 	cmd.Flags().BoolVar(&run.Headless, "headless", false, "let simulated participants drive, with no window")
@@ -65,6 +48,21 @@ Each demo makes a new database in the folder ` + demoFolder + `, unless --db is 
 	addWindowFlags(cmd, &run.Window, &run.Display)
 	addJSONFlag(cmd, &asJSON)
 	return cmd
+}
+
+func (a *app) newDemo(run launch.Run, asJSON bool) demo.Demo {
+	run.Version, run.Say = version.String(), a.warnf
+	d := demo.Demo{Run: run, Summary: a.stdout}
+	if asJSON {
+		d.Summary = a.stderr
+	}
+	d.Drive = func(ctx context.Context, run launch.Run) error {
+		a.dbPath = run.DB // for the commands that follow, too
+		return a.runSession(ctx, run, false)
+	}
+	d.Score = func(ctx context.Context, ids []string) error { return a.evaluate(ctx, ids, nil, asJSON) }
+	d.Report = func(ctx context.Context, ids []string) error { return a.showDemoReport(ctx, ids, !run.Headless) }
+	return d
 }
 
 // settleDemoDisplay hands the demo to simulated participants where there is no display, unless a person asked to drive.
@@ -80,94 +78,4 @@ func (a *app) settleDemoDisplay(ctx context.Context, run *launch.Run) error {
 		return nil
 	}
 	return err
-}
-
-// newDemoDatabase claims a new file, in the current folder if that can be written.
-func newDemoDatabase() (string, error) {
-	path, err := claimNumberedFile(demoFolder)
-	if err == nil {
-		return path, nil
-	}
-	folder, tempErr := os.MkdirTemp("", demoFolder+"-")
-	if tempErr != nil {
-		return "", fmt.Errorf("the demo has nowhere to keep its database (%w); name a file with --db", err)
-	}
-	return claimNumberedFile(folder)
-}
-
-func claimNumberedFile(folder string) (string, error) {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return "", err
-	}
-	for number := 1; ; number++ {
-		path := filepath.Join(folder, fmt.Sprintf("demo-%d.db", number))
-		file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666)
-		if err == nil {
-			return path, file.Close()
-		} else if !errors.Is(err, fs.ErrExist) {
-			return "", err
-		}
-	}
-}
-
-// driveDemo runs the demo's sessions and returns their IDs.
-func (a *app) driveDemo(ctx context.Context, run launch.Run) (ids []string, err error) {
-	p, err := a.loadProtocol(demoProtocol)
-	if err != nil {
-		return nil, err
-	}
-	run.Protocol = p.TOML()
-	drivers := []experiment.Driver{run.Driver}
-	if run.Headless && run.Driver == experiment.Auto {
-		drivers = slices.DeleteFunc(experiment.Drivers(), func(d experiment.Driver) bool { return !d.Simulated() })
-	}
-	a.warnf("the demo's database is %s", a.dbPath)
-	for _, run.Driver = range drivers {
-		if run.Driver.Simulated() {
-			run.Participant = strings.ReplaceAll(string(run.Driver), ":", "-")
-		}
-		if run.Participant, err = unusedID(ctx, a.dbPath, run.Participant); err != nil {
-			return nil, err
-		}
-		if err := a.runSession(ctx, run, false); err != nil {
-			return nil, err
-		}
-		ids = append(ids, run.Participant)
-	}
-	return ids, nil
-}
-
-// unusedID numbers an ID if need be, so that a second demo can share a database with the first.
-func unusedID(ctx context.Context, dbPath, wanted string) (string, error) {
-	store, err := data.Create(ctx, dbPath)
-	if err != nil {
-		return "", err
-	}
-	sessions, err := store.Sessions(ctx)
-	id := wanted
-	for number := 2; slices.ContainsFunc(sessions, func(s data.Session) bool { return strings.EqualFold(s.Participant, id) }); number++ {
-		id = fmt.Sprintf("%s-%d", wanted, number)
-	}
-	return id, cmp.Or(store.Close(), err)
-}
-
-// showDemoResults ends the demo with the scores and the report, if it was driven far enough to have any.
-func (a *app) showDemoResults(ctx context.Context, ids []string, asJSON, hasDisplay bool) error {
-	var tested []data.AttemptID
-	err := a.withStudy(ctx, func(store *data.Store) (err error) {
-		tested, err = store.UsedAttempts(ctx, data.Subject{Participant: ids[0]}, data.RoleTest)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if len(tested) == 0 {
-		a.warnf("the demo was ended before its test drive was over, so there is nothing to score")
-		return nil
-	}
-	if err := a.evaluate(ctx, ids, nil, asJSON); err != nil {
-		return err
-	}
-	a.warnf("to watch it again: tailgate replay %s --ghost %[1]s --db %q", ids[0], a.dbPath)
-	return a.showDemoReport(ctx, ids, hasDisplay)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"tailgate/cmd/tailgate/internal/demo"
 )
 
 func TestWithNoDisplayTheDemoIsSimulatedInADatabaseOfItsOwn(t *testing.T) {
@@ -20,8 +22,8 @@ func TestWithNoDisplayTheDemoIsSimulatedInADatabaseOfItsOwn(t *testing.T) {
 		}
 	}
 	here, _ := filepath.Glob("*.db")
-	own, _ := filepath.Glob(demoFolder + "/*.db")
-	if len(here) > 0 || !slices.Equal(own, []string{demoFolder + "/demo-1.db", demoFolder + "/demo-2.db"}) {
+	own, _ := filepath.Glob(demo.Folder + "/*.db")
+	if len(here) > 0 || !slices.Equal(own, []string{demo.Folder + "/demo-1.db", demo.Folder + "/demo-2.db"}) {
 		t.Fatalf("databases %q and %q", here, own)
 	}
 	l := &lab{t: t, db: own[1]}

@@ -11,6 +11,8 @@ import (
 	"tailgate/cmd/internal/version"
 	"tailgate/experiment"
 	"tailgate/experiment/protocol"
+	"tailgate/internal/console"
+	"tailgate/internal/liveline"
 )
 
 func init() { commands = append(commands, newRunCommand) }
@@ -77,6 +79,12 @@ func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
 }
 
 func (a *app) runSession(ctx context.Context, run launch.Run, realtime bool) (err error) {
+	if console.Width(a.stderr) > 0 && (realtime || !run.Headless) {
+		live := liveline.New(a.stderr)
+		defer live.Close()
+		a, run.LiveLine = new(*a), true
+		a.stderr = live
+	}
 	run.DB, run.Version, run.Say = a.dbPath, version.String(), a.warnf
 	if !run.Headless {
 		if err = askWindow(ctx, a, findWindow, "run", run); errors.Is(err, errNoDisplay) {

@@ -100,6 +100,8 @@ Each participant then gets their own draw of cues and maneuvers, so phases have 
 	"text.cue_briefing":      "In a cued task this follows the briefing. {maneuver} is filled in.",
 	"text.cue_caption":       "Stands beside the cue in a familiarize phase. {percent} and {maneuver} are filled in.",
 	"text.keyboard_controls": "{W}, {A}, {S}, {D} and {P} become the names of those keys in the keyboard's layout.",
+	"text.number_refused":    "Shown after a typed number that a question does not allow. {min}, {max} and {step} are filled in.",
+	"text.summary":           "For the closing summary. {gap}, {ghost_gap} and {ghost_error} become metres, and {time_gap} seconds.",
 	"text.rest_left":         "{seconds} is filled in.",
 	"text.guarding":          "Shown with a ghost in predict mode. {maneuver} is filled in.",
 	"text.collision":         "Notices shown during a drive. Empty shows none.",
