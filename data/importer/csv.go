@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"path/filepath"
 	"strings"
 	"unicode"
 
@@ -25,16 +25,20 @@ const (
 // csvFile is read twice. The first pass finds each participant's last row, so that the second can hand
 // them on one at a time, in whatever order the rows come, and so that a damaged file gives nothing at all.
 type csvFile struct {
-	path     string
-	options  Options
-	stream   *textfile.Stream
-	beside   *sideTables
-	lastLine map[string]int // by ID
-	endLine  int
+	path    string
+	options Options
+	format  format
+	stream  *textfile.Stream
+	export  *exportTables
+	// unscripted is set when no row names a maneuver.
+	unscripted bool
+	cueChances []float64      // all that the file shows, in rising order
+	lastLine   map[string]int // by ID
+	endLine    int
 }
 
 // readCSV returns false when yield asks it to stop.
-func readCSV(ctx context.Context, path string, options Options, yield func(Item, error) bool) bool {
+func readCSV(ctx context.Context, path string, options Options, format format, yield func(Item, error) bool) bool {
 	stream, err := textfile.Open(path, maxCSVBytes, options.CodePage)
 	if errors.Is(err, textfile.ErrCodePage) {
 		err = fmt.Errorf("%w, or name its code page with --encoding", err)
@@ -46,11 +50,11 @@ func readCSV(ctx context.Context, path string, options Options, yield func(Item,
 	if stream.Warning != "" {
 		options.Warn(stream.Warning + " or give --encoding")
 	}
-	f := csvFile{path: path, options: options, stream: stream, lastLine: map[string]int{}}
+	f := csvFile{path: path, options: options, format: format, stream: stream, lastLine: map[string]int{}}
 	if err := f.survey(ctx); err != nil {
 		return ctx.Err() == nil && yield(Item{}, textfile.Describe(path, err))
 	}
-	if f.beside, err = readSideTables(path, options); err != nil {
+	if f.export, err = readExportTables(path, options); err != nil {
 		return yield(Item{}, err)
 	}
 	goOn := true
@@ -83,14 +87,43 @@ func (c idCache) of(written string) string {
 	return id
 }
 
+// open starts a pass over the rows.
+func (f *csvFile) open() (*tickSheet, error) {
+	f.stream.Rewind()
+	rows, err := newTickSheet(f.stream, f.format, f.unscripted)
+	if lacking, ok := errors.AsType[*sheet.HeaderError](err); ok && len(lacking.Headers) > 0 {
+		return nil, fmt.Errorf("%w; say which is which, as in --column %s=HEADER", err, strings.Join(lacking.Missing, "=HEADER --column "))
+	} else if err != nil {
+		return nil, err
+	}
+	rows.fileID = idOfFile(f.path)
+	return rows, nil
+}
+
+// idOfFile is a file's name without its extensions, and with _ for each character that no ID can hold.
+func idOfFile(path string) string {
+	name := filepath.Base(path)
+	if hasExtension(name, ".gz") {
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) || strings.ContainsRune(" -.", r) {
+			return r
+		}
+		return '_'
+	}, strings.TrimSuffix(name, filepath.Ext(name)))
+}
+
 func (f *csvFile) survey(ctx context.Context) error {
-	rows, err := newTickSheet(f.stream)
+	rows, err := f.open()
 	if err != nil {
 		return err
 	}
-	ids := idCache{}
+	ids, scripted := idCache{}, false
 	for rows.Next() && ctx.Err() == nil {
-		written := rows.Text(rows.participant)
+		scripted = scripted || !rows.Empty(rows.maneuver)
+		f.noteCue(rows)
+		written := rows.id()
 		if written == "" {
 			return rows.Errorf(rows.participant, "the ID is missing; give it in every row, or delete the row")
 		}
@@ -98,6 +131,9 @@ func (f *csvFile) survey(ctx context.Context) error {
 		if f.lastLine[ids.of(written)] = f.endLine; len(ids) > maxParticipants {
 			return rows.Errorf(rows.participant, "there are over %d participants; check the column, or split the file", maxParticipants)
 		}
+	}
+	if f.unscripted = !scripted; f.unscripted && len(f.cueChances) > 0 {
+		f.options.Warn(f.path + ": the cue column is passed over, since no row names the maneuver that a cue would announce")
 	}
 	if rows.Err() == nil && f.endLine == 0 {
 		return errors.New("there are no rows under the header")
@@ -107,14 +143,13 @@ func (f *csvFile) survey(ctx context.Context) error {
 
 // gather calls done with each participant as soon as their last row is read.
 func (f *csvFile) gather(ctx context.Context, done func(*participantRows) bool) error {
-	f.stream.Rewind()
-	rows, err := newTickSheet(f.stream)
+	rows, err := f.open()
 	if err != nil {
 		return err
 	}
 	ids, open, held := idCache{}, map[string]*participantRows{}, 0
 	for rows.Next() && ctx.Err() == nil {
-		id := ids.of(rows.Text(rows.participant))
+		id := ids.of(rows.id())
 		p := open[id]
 		if p == nil {
 			p = f.begin(rows)
@@ -137,104 +172,4 @@ func (f *csvFile) gather(ctx context.Context, done func(*participantRows) bool) 
 		return err
 	}
 	return errors.New("the file changed while it was being read; import it again")
-}
-
-// The quantities of a row.
-const (
-	sampleTime = iota
-	followerX
-	followerY
-	followerSpeed
-	leaderX
-	leaderY
-	leaderSpeed
-	followerHeading // this and the rest may be absent
-	followerSteer
-	leaderVy
-	leaderAy
-	quantityCount
-)
-
-var (
-	seconds = []string{"s", "sec", "secs", "seconds"}
-	metres  = []string{"m", "metres", "meters"}
-	speed   = []string{"m/s", "mps"}
-	radians = []string{"rad", "radians"}
-)
-
-var quantities = [quantityCount]struct {
-	name  string
-	units []string
-}{
-	{"time", seconds}, {"follower_x", metres}, {"follower_y", metres}, {"follower_speed", speed}, {"leader_x", metres}, {"leader_y", metres}, {"leader_speed", speed},
-	{"follower_heading", radians}, {"follower_steer", radians}, {"leader_vy", speed}, {"leader_ay", []string{"m/s^2", "m/s2", "m/s²", "mps2"}},
-}
-
-// inputColumns are read only when all are there, as in an export. Another simulator's throttle could mean anything.
-var inputColumns = [...]string{"wheel_rad", "throttle", "brake", "clock_s", "input_age_s", "raw_wheel", "raw_throttle", "raw_brake"}
-
-// tickSheet is a sheet whose columns have been found.
-type tickSheet struct {
-	*sheet.Sheet
-	participant, phase, maneuver             sheet.Column
-	condition, attempt, status, source, role sheet.Column
-	quantities                               [quantityCount]sheet.Column
-	inputs                                   [len(inputColumns)]sheet.Column
-	exported                                 bool
-}
-
-func newTickSheet(text io.Reader) (*tickSheet, error) {
-	needed := []string{"participant", "phase"}
-	for _, q := range quantities[:followerHeading] {
-		needed = append(needed, q.name)
-	}
-	s, err := sheet.New(text, append(needed, "maneuver")...)
-	if err != nil {
-		return nil, err
-	}
-	find := func(name string, units ...string) sheet.Column {
-		c := s.Column(name)
-		if err == nil {
-			err = s.CheckColumn(c, units...)
-		}
-		return c
-	}
-	t := &tickSheet{Sheet: s, participant: find("participant"), phase: find("phase"), maneuver: find("maneuver"), exported: true,
-		condition: find("condition"), attempt: find("attempt"), status: find("status"), source: find("source"), role: s.Column("role")}
-	for i, q := range quantities {
-		t.quantities[i] = find(q.name, q.units...)
-	}
-	for i, name := range inputColumns {
-		t.inputs[i] = s.Column(name)
-		t.exported = t.exported && t.inputs[i] != sheet.Absent
-	}
-	return t, err
-}
-
-// Next passes over a row of units, once they prove to be the right ones.
-func (t *tickSheet) Next() bool {
-	for t.Sheet.Next() {
-		if !t.holdsUnits() {
-			return true
-		}
-		for i, c := range t.quantities {
-			if unit := t.Text(c); !t.Empty(c) && unit != "-" && !sheet.IsUnit(unit, quantities[i].units) {
-				t.Fail(t.Errorf(c, "the unit is %.40q but must be %s; convert the column", unit, quantities[i].units[0]))
-				return false
-			}
-		}
-	}
-	return false
-}
-
-// holdsUnits reports whether the columns that are needed have no number in this row, which has some unit or is nobody's.
-func (t *tickSheet) holdsUnits() bool {
-	some := t.Text(t.participant) == ""
-	for i, c := range t.quantities[:followerHeading] {
-		if strings.ContainsFunc(t.Text(c), unicode.IsDigit) {
-			return false
-		}
-		some = some || sheet.IsUnit(t.Text(c), quantities[i].units)
-	}
-	return some
 }

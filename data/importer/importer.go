@@ -43,6 +43,16 @@ type Options struct {
 	CodePage     string // of CSV that is not Unicode; see [textfile.Open]
 	Version      string // of this program
 	Warn         func(message string)
+	// Inform, if set, is told of each choice made where a file is silent.
+	Inform func(message string)
+	// Columns maps names to other headers, each as "NAME=HEADER". Units gives those that no header does, as "km/h" or "gap=ft".
+	Columns, Units []string
+	// Replace lets a recording take the place of one imported before.
+	Replace bool
+	// Rewrite puts changed tasks into a protocol's text, and StoredProtocol finds that of a participant imported before.
+	// Both are needed for a file whose task is not its protocol's, such as one from a real road.
+	Rewrite        func(Protocol) (Protocol, error)
+	StoredProtocol func(participant string) (Protocol, bool)
 }
 
 // Item is what one file, or pair of files, holds of one participant.
@@ -55,6 +65,11 @@ type Item struct {
 // it goes on with the next recording that the fault does not touch.
 func Read(ctx context.Context, paths []string, options Options) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
+		format, err := options.format()
+		if err != nil {
+			yield(Item{}, err)
+			return
+		}
 		var pairs []studyPair
 		var tables []string
 		for _, path := range paths {
@@ -69,8 +84,8 @@ func Read(ctx context.Context, paths []string, options Options) iter.Seq2[Item, 
 				return
 			}
 		}
-		for _, path := range withoutSideTables(tables) {
-			if ctx.Err() != nil || !readCSV(ctx, path, options, yield) {
+		for _, path := range trainFirst(withoutExportTables(tables)) {
+			if ctx.Err() != nil || !readCSV(ctx, path, options, format, yield) {
 				return
 			}
 		}
@@ -129,6 +144,21 @@ func inStudyOrder(pairs []studyPair) []studyPair {
 		return cmp.Or(cmp.Compare(a.folder, b.folder), numeric.CompareString(a.participant, b.participant), cmp.Compare(b.phase, a.phase))
 	})
 	return slices.Compact(pairs)
+}
+
+// trainFirst moves a file such as p1_test.csv after p1_train.csv, since an unscripted leader is learned from that.
+func trainFirst(paths []string) []string {
+	var first, last []string
+	for _, path := range paths {
+		folder, name := filepath.Split(path)
+		if train := strings.Replace(strings.ToLower(name), "test", "train", 1); !strings.EqualFold(train, name) &&
+			slices.ContainsFunc(paths, func(other string) bool { return strings.EqualFold(other, folder+train) }) {
+			last = append(last, path)
+		} else {
+			first = append(first, path)
+		}
+	}
+	return append(first, last...)
 }
 
 // phase returns a phase's name as the protocol spells it, and its role. One that the protocol lacks is known by its first word.

@@ -16,7 +16,7 @@ const labelSlackS = sim.StepS / 2
 const unknownManeuver sim.ManeuverID = -1
 
 // recording puts the rows on the tick grid and derives what they lack.
-func (r *recordingRows) recording(warn func(string)) (data.Recording, sim.Trace, error) {
+func (r *attemptRows) recording(warn func(string)) (data.Recording, sim.Trace, error) {
 	trace, script, err := r.trace()
 	if err != nil {
 		return data.Recording{}, trace, err
@@ -24,18 +24,29 @@ func (r *recordingRows) recording(warn func(string)) (data.Recording, sim.Trace,
 	if !r.has[followerHeading] || !r.has[followerSteer] {
 		deriveSteering(trace.States, !r.has[followerHeading], !r.has[followerSteer])
 	}
-	if !r.has[leaderVy] || !r.has[leaderAy] {
+	if !r.unscripted && r.has[leaderY] && (!r.has[leaderVy] || !r.has[leaderAy]) {
 		deriveLeader(trace, !r.has[leaderVy], !r.has[leaderAy])
 	}
-	if doubt(trace, warn); !r.analysed {
+	if !trace.Task.Unscripted {
+		doubt(trace, warn)
+	}
+	if !r.analysed {
 		warn(unknownPhase(r.attempt.Phase))
 	}
+	// An export has a row for every tick, which is taken as it is.
+	exact := r.hasInputs && len(r.samples) == len(trace.States)
+	if r.hasCues && !exact {
+		holdCues(trace, r.samples)
+	}
 	recording := data.Recording{Attempt: r.attempt, Ticks: withControls(trace)}
+	for _, f := range r.faults {
+		warn(fmt.Sprintf("line %d: %s", f.place, f.problem))
+	}
 	recording.Attempt.Script = scriptLetters(trace.Task, script, r.attempt.Script)
 	if recording.Attempt.Status == data.StatusRunning {
 		recording.Attempt.Status = data.StatusInterrupted
 	}
-	if r.hasInputs && len(r.samples) == len(trace.States) {
+	if exact {
 		for i, s := range r.samples {
 			s.State = trace.States[i]
 			recording.Ticks[i] = s.Tick
@@ -44,15 +55,15 @@ func (r *recordingRows) recording(warn func(string)) (data.Recording, sim.Trace,
 	return recording, trace, nil
 }
 
-func (r *recordingRows) trace() (sim.Trace, sim.Script, error) {
+func (r *attemptRows) trace() (sim.Trace, sim.Script, error) {
 	trace, length := sim.Trace{Task: r.attempt.Task}, r.attempt.Task.ManeuverTicks()
-	if len(r.samples) == 0 {
-		return trace, nil, fmt.Errorf("every time in %s is negative; count seconds from the start of the phase's first maneuver", r.attempt.Name())
+	if r.unscripted {
+		trace.States = resample(r.samples, 0, maxHeldTicks)
+		return labelled(trace, labelInHindsight(trace))
 	}
 	if err := checkClock(r.samples, "line"); err != nil {
 		return trace, nil, err
 	}
-	snapToTicks(r.samples)
 	script, err := r.script()
 	if err != nil {
 		return trace, nil, err
@@ -65,25 +76,70 @@ func (r *recordingRows) trace() (sim.Trace, sim.Script, error) {
 	if len(trace.States) == 0 || len(trace.States) == 1 && r.attempt.Status == data.StatusComplete {
 		return trace, nil, fmt.Errorf("line %d: %s has too few rows to be a recording; check its participant and phase", r.samples[0].place, r.attempt.Name())
 	}
+	return labelled(trace, script)
+}
+
+func labelled(trace sim.Trace, script sim.Script) (sim.Trace, sim.Script, error) {
 	for i := range trace.States {
-		trace.States[i].Maneuver = script[trace.States[i].Tick/length]
+		trace.States[i].Maneuver = script[trace.States[i].Tick/trace.Task.ManeuverTicks()]
 	}
 	return trace, script, nil
 }
 
+func maneuverDurationS(task sim.Task) float64 {
+	return float64(task.ManeuverTicks()) / sim.TicksPerSecond
+}
+
+// slotAt is the place in the script of the maneuver under way at a time.
+func slotAt(timeS, durationS float64) int { return int((max(timeS, 0) + 1e-9) / durationS) }
+
+func wellInside(timeS, durationS float64) bool {
+	return math.Abs(math.Remainder(timeS, durationS)) > labelSlackS
+}
+
+// placeCars fills in the positions or speeds that the rows lack, each from that row and earlier ones.
+// The follower's position is the integral of its speed, and the leader is put the recorded gap ahead of it.
+func (r *attemptRows) placeCars() {
+	for i := range r.samples {
+		now, before := &r.samples[i], r.samples[max(i-1, 0)]
+		follower := &now.State.Follower
+		if !r.has[followerX] {
+			follower.XM = before.State.Follower.XM + (before.State.Follower.SpeedMps+follower.SpeedMps)/2*(now.timeS-before.timeS)
+		}
+		if r.has[gap] {
+			now.State.Leader.XM += follower.XM + sim.ContactXRelM
+		}
+	}
+	for i, earlier := 0, 0; i < len(r.samples) && len(r.samples) > 1; i++ {
+		for r.samples[i].timeS-r.samples[earlier+1].timeS > sim.StepS-roundedTimeS {
+			earlier++
+		}
+		from, to, now := r.samples[earlier], r.samples[max(i, 1)], &r.samples[i].State
+		if !r.has[followerSpeed] {
+			now.Follower.SpeedMps = (to.State.Follower.XM - from.State.Follower.XM) / (to.timeS - from.timeS)
+		}
+		if !r.has[leaderSpeed] {
+			now.Leader.VxMps = (to.State.Leader.XM - from.State.Leader.XM) / (to.timeS - from.timeS)
+		}
+		if r.unscripted && !r.has[leaderVy] {
+			now.Leader.VyMps = (to.State.Leader.YM - from.State.Leader.YM) / (to.timeS - from.timeS)
+		}
+	}
+}
+
 // script reads the maneuvers from the rows well inside each. The boundaries come from the task, not from the rows,
 // so they fall on the right ticks however the phase was sampled.
-func (r *recordingRows) script() (sim.Script, error) {
+func (r *attemptRows) script() (sim.Script, error) {
 	task := r.attempt.Task
-	durationS := float64(task.ManeuverTicks()) / sim.TicksPerSecond
+	durationS := maneuverDurationS(task)
 	var script sim.Script
 	var witness *sample // the first row well inside the latest maneuver
 	for i, s := range r.samples {
-		slot := int((max(s.timeS, 0) + 1e-9) / durationS)
+		slot := slotAt(s.timeS, durationS)
 		for len(script) <= slot {
 			script, witness = append(script, unknownManeuver), nil
 		}
-		inside := math.Abs(math.Remainder(s.timeS, durationS)) > labelSlackS
+		inside := wellInside(s.timeS, durationS)
 		switch {
 		case witness == nil:
 			if script[slot] = s.State.Maneuver; inside {

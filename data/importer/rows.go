@@ -1,9 +1,7 @@
 package importer
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -19,11 +17,13 @@ const maxNameBytes = 400
 type participantRows struct {
 	written, id string
 	protocol    Protocol
-	known       *sideSession // nil unless an export's tables describe them
+	known       *exportedSession // nil unless an export's tables describe them
 	// hasConditions is false where a column named condition may mean anything.
 	hasConditions bool
-	recordings    []*recordingRows
-	byKey         map[attemptKey]*recordingRows // as written, and as the protocol spells it
+	unscripted    bool
+	excluded      bool // by the column of that name
+	attempts      []*attemptRows
+	byKey         map[attemptKey]*attemptRows // as written, and as the protocol spells it
 	rows          int
 	err           error
 }
@@ -33,23 +33,31 @@ type attemptKey struct {
 	number           int
 }
 
-// recordingRows gathers one attempt's rows.
-type recordingRows struct {
-	attempt   data.Attempt
-	analysed  bool // its role is known
-	samples   []sample
-	has       [quantityCount]bool
-	hasInputs bool
+// attemptRows gathers one attempt's rows.
+type attemptRows struct {
+	attempt    data.Attempt
+	analysed   bool // its role is known
+	samples    []sample
+	has        [quantityCount]bool
+	hasInputs  bool
+	hasCues    bool
+	unscripted bool
+	firstLine  int
+	blankLines []int // of rows left out for a missing value
+	faults     []fault
 }
 
 func (f *csvFile) begin(rows *tickSheet) *participantRows {
-	p := &participantRows{written: strings.Clone(rows.Text(rows.participant)), byKey: map[attemptKey]*recordingRows{}}
-	if p.id, p.err = data.ParseID(p.written); p.err != nil {
+	p := &participantRows{written: strings.Clone(rows.id()), unscripted: f.unscripted, byKey: map[attemptKey]*attemptRows{}}
+	if p.id, p.err = data.ParseID(p.written); p.err != nil && rows.participant == sheet.Absent {
+		p.err = fmt.Errorf("with no participant column the file's name is the ID, but %w", p.err)
+		return p
+	} else if p.err != nil {
 		p.err = rows.Errorf(rows.participant, "%w", p.err)
 		return p
 	}
-	p.known = f.beside.sessions[p.id]
-	p.protocol, p.err = f.beside.protocolOf(p.known, rows.exported)
+	p.known = f.export.sessions[p.id]
+	p.protocol, p.err = f.export.protocolOf(p.known, rows.exported)
 	p.hasConditions = rows.exported || p.known != nil || len(p.protocol.Conditions) > 1
 	return p
 }
@@ -69,17 +77,21 @@ func (p *participantRows) add(rows *tickSheet) error {
 	if r == nil {
 		key.condition, key.phase = strings.Clone(key.condition), strings.Clone(key.phase)
 		var err error
-		if r, err = p.recordingFor(key, rows); err != nil {
+		if r, err = p.attemptFor(key, rows); err != nil {
 			return err
 		}
 		p.byKey[key] = r
 	}
+	if !rows.Empty(rows.excluded) {
+		_, kept := oneOf(rows.Text(rows.excluded), []string{"false", "f", "no", "n", "0", "0.0", "NaN"})
+		p.excluded = p.excluded || !kept
+	}
 	return r.add(rows)
 }
 
-func (p *participantRows) recordingFor(key attemptKey, rows *tickSheet) (*recordingRows, error) {
+func (p *participantRows) attemptFor(key attemptKey, rows *tickSheet) (*attemptRows, error) {
 	for _, c := range []sheet.Column{rows.phase, rows.condition} {
-		if name := rows.Text(c); name == "" && c == rows.phase || len(name) > maxNameBytes || strings.ContainsFunc(name, unicode.IsControl) {
+		if name := rows.Text(c); name == "" && c == rows.phase && c != sheet.Absent || len(name) > maxNameBytes || strings.ContainsFunc(name, unicode.IsControl) {
 			return nil, rows.Errorf(c, "%.40q is not a name; give a short one in every row", name)
 		}
 	}
@@ -96,10 +108,11 @@ func (p *participantRows) recordingFor(key attemptKey, rows *tickSheet) (*record
 	if key.phase = name; p.byKey[key] != nil {
 		return p.byKey[key], nil
 	}
-	if len(p.recordings) == maxAttempts {
+	if len(p.attempts) == maxAttempts {
 		return nil, rows.Errorf(rows.phase, "the participant has over %d phases and attempts; check those columns", maxAttempts)
 	}
-	r := &recordingRows{analysed: analysed, hasInputs: rows.exported, attempt: data.Attempt{Role: role, Status: data.StatusComplete, Source: data.SourceImport}}
+	r := &attemptRows{analysed: analysed || name == "", hasInputs: rows.exported && !p.unscripted, unscripted: p.unscripted, firstLine: rows.Line(),
+		attempt: data.Attempt{Role: role, Status: data.StatusComplete, Source: data.SourceImport}}
 	if known := p.known.attempt(key); known != nil {
 		r.attempt, r.analysed = known.Attempt, true
 	}
@@ -111,9 +124,9 @@ func (p *participantRows) recordingFor(key attemptKey, rows *tickSheet) (*record
 		r.attempt.Source = source
 	}
 	for i, c := range rows.quantities {
-		r.has[i] = i < followerHeading || !rows.Empty(c)
+		r.has[i] = rows.has(i) && (i < followerHeading || !rows.Empty(c))
 	}
-	p.recordings, p.byKey[key] = append(p.recordings, r), r
+	p.attempts, p.byKey[key] = append(p.attempts, r), r
 	return r, nil
 }
 
@@ -125,20 +138,33 @@ var (
 
 func oneOf[Word ~string](text string, words []Word) (Word, bool) {
 	i := slices.IndexFunc(words, func(word Word) bool { return strings.EqualFold(string(word), text) })
-	return words[max(i, 0)], i >= 0
+	if i < 0 {
+		return "", false
+	}
+	return words[i], true
 }
 
-func (r *recordingRows) add(rows *tickSheet) error {
-	at, err := rows.Number(rows.quantities[sampleTime])
-	if err != nil || at < -roundedTimeS { // rows before the first maneuver are a countdown
+func (r *attemptRows) add(rows *tickSheet) error {
+	// On a road, a row that lacks a value is part of a dropout.
+	if r.unscripted && slices.ContainsFunc(rows.quantities[:followerHeading], func(c sheet.Column) bool { return c != sheet.Absent && rows.blank(c) }) {
+		r.blankLines = append(r.blankLines, rows.Line())
+		return nil
+	}
+	at, err := rows.number(sampleTime)
+	if err != nil || !r.unscripted && at < -roundedTimeS { // rows before the first maneuver are a countdown
 		return err
 	}
-	if task := r.attempt.Task; at > sim.MaxScriptLength*float64(task.ManeuverSteps)*sim.StepS {
+	if !r.unscripted && at > sim.MaxScriptLength*maneuverDurationS(r.attempt.Task) {
 		return rows.Errorf(rows.quantities[sampleTime], "%.12g is beyond the longest phase; count seconds from the start of the phase's first maneuver", at)
 	}
 	s := sample{timeS: at, place: rows.Line()}
 	if s.State, err = r.state(rows); err != nil {
 		return err
+	}
+	if !r.unscripted {
+		if err := r.readScripted(rows, &s.State); err != nil {
+			return err
+		}
 	}
 	if r.hasInputs = r.hasInputs && !rows.Empty(rows.inputs[0]); r.hasInputs {
 		if err := readInputs(rows, &s.Tick); err != nil {
@@ -157,7 +183,7 @@ func (r *recordingRows) add(rows *tickSheet) error {
 		if before.timeS == s.timeS && before.State == s.State {
 			return nil
 		}
-		if err := checkInterval(before.timeS, s.timeS); err != nil {
+		if err := checkInterval(before.timeS, s.timeS); err != nil && (!r.unscripted || s.timeS < before.timeS+minIntervalS) {
 			if s.timeS < r.samples[0].timeS+maxGapS && n > 2 {
 				err = fmt.Errorf("%w; a second go at a phase needs its own attempt, or a condition that the protocol has", err)
 			}
@@ -168,32 +194,40 @@ func (r *recordingRows) add(rows *tickSheet) error {
 	return nil
 }
 
-func (r *recordingRows) state(rows *tickSheet) (sim.State, error) {
-	var v [quantityCount]float64
-	for i := followerX; i < quantityCount; i++ {
-		c := rows.quantities[i]
+// state reads the cars. Where there is a gap, the leader's position holds only that until [attemptRows.placeCars].
+func (r *attemptRows) state(rows *tickSheet) (sim.State, error) {
+	v := [quantityCount]float64{followerY: sim.LaneWidthM / 2, leaderY: sim.LaneWidthM / 2}
+	for i := sampleTime + 1; i < quantityCount; i++ {
 		var err error
-		if !r.has[i] {
-			if !rows.Empty(c) {
-				return sim.State{}, rows.Errorf(c, "the phase's first row has no value here, but this one does; fill the column in or leave it all empty")
-			}
-		} else if v[i], err = rows.Number(c); err != nil {
+		if c := rows.quantities[i]; r.has[i] {
+			v[i], err = rows.number(i)
+		} else if !rows.Empty(c) {
+			err = rows.Errorf(c, "the phase's first row has no value here, but this one does; fill the column in or leave it all empty")
+		}
+		if err != nil {
 			return sim.State{}, err
 		}
-		if math.Abs(v[i]) > maxMagnitude {
-			return sim.State{}, rows.Errorf(c, "%g is beyond ±%g; correct it or delete the row", v[i], maxMagnitude)
-		}
 	}
-	name := rows.Text(rows.maneuver)
-	id := slices.IndexFunc(r.attempt.Task.Maneuvers, func(m sim.Maneuver) bool { return strings.EqualFold(m.Name, name) })
-	if id < 0 {
-		return sim.State{}, rows.Errorf(rows.maneuver, "%.40q is not a maneuver; use %s, or give a --protocol that has it", name, strings.Join(r.attempt.Task.ManeuverNames(), ", "))
+	if r.has[gap] {
+		v[leaderX] = v[gap]
 	}
 	return sim.State{
 		Follower: sim.Follower{XM: v[followerX], YM: v[followerY], HeadingRad: v[followerHeading], SpeedMps: v[followerSpeed], SteerRad: v[followerSteer]},
 		Leader:   sim.Leader{XM: v[leaderX], VxMps: v[leaderSpeed], YM: v[leaderY], VyMps: v[leaderVy], AyMps2: v[leaderAy]},
-		Maneuver: sim.ManeuverID(id),
 	}, nil
+}
+
+// readScripted reads the maneuver and the cue.
+func (r *attemptRows) readScripted(rows *tickSheet, s *sim.State) (err error) {
+	name, task := rows.Text(rows.maneuver), r.attempt.Task
+	s.Maneuver = sim.ManeuverID(slices.IndexFunc(task.Maneuvers, func(m sim.Maneuver) bool { return strings.EqualFold(m.Name, name) }))
+	if s.Maneuver < 0 {
+		return rows.Errorf(rows.maneuver, "%.40q is not a maneuver; use %s, give a --protocol that has it or, if the leader had no script, --column maneuver=",
+			name, strings.Join(task.ManeuverNames(), ", "))
+	}
+	s.Cue, err = rows.readCue()
+	r.hasCues = r.hasCues || s.Cue.Shown
+	return err
 }
 
 func readInputs(rows *tickSheet, t *data.Tick) error {
@@ -211,50 +245,4 @@ func readInputs(rows *tickSheet, t *data.Tick) error {
 		}
 	}
 	return err
-}
-
-// finish turns a participant's rows into recordings.
-func (f *csvFile) finish(p *participantRows) (Item, error) {
-	if p.err != nil {
-		return Item{}, p.err
-	}
-	item := Item{Path: f.path}
-	item.Session = data.Session{Version: f.options.Version, Finished: true}
-	if p.known != nil {
-		item.Session = p.known.Session
-	}
-	item.Session.Participant, item.Session.Protocol = p.id, p.protocol.Text
-	if first := p.recordings[0].attempt.Source; p.known == nil || (first == data.SourceSimulated) != (item.Session.Source == data.SourceSimulated) {
-		item.Session.Source = first
-	}
-	places, ticks := map[attemptKey]data.AttemptID{{}: 0}, 0
-	for i, r := range p.recordings {
-		key := attemptKey{r.attempt.Condition, r.attempt.Phase, r.attempt.Number}
-		known := p.known.attempt(key)
-		warn := func(message string) {
-			f.options.Warn(fmt.Sprintf("%s: %s %s: %s", f.path, p.id, r.attempt.Name(), message))
-		}
-		recording, trace, err := r.recording(warn)
-		if err == nil && known != nil {
-			err = f.checkLength(r, known.Attempt.Ticks)
-		}
-		if ticks += len(recording.Ticks); ticks > maxHeldTicks {
-			err = fmt.Errorf("the phases come to over %d ticks; split the file", maxHeldTicks)
-		}
-		if err != nil {
-			return Item{}, err
-		}
-		recording.Attempt.Version = cmp.Or(recording.Attempt.Version, f.options.Version)
-		if known != nil {
-			places[key], recording.Frames = data.AttemptID(i+1), known.Frames
-		} else {
-			item.Events = append(item.Events, eventsOf(trace, data.AttemptID(i+1))...)
-		}
-		if c := key.condition; p.known == nil && c != "" && !slices.Contains(item.Session.Conditions, c) {
-			item.Session.Conditions = append(item.Session.Conditions, c)
-		}
-		item.Recordings = append(item.Recordings, recording)
-	}
-	item.Events = append(item.Events, p.known.eventsIn(places)...)
-	return item, nil
 }

@@ -8,10 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"tailgate/data/tidy"
 )
@@ -21,9 +19,6 @@ const (
 	maxRowBytes   = 1 << 20
 	maxTitleLines = 100
 )
-
-// ErrHeader means that the columns needed were not found.
-var ErrHeader = errors.New("the header must name the columns")
 
 // Sheet is a table being read, one row at a time.
 type Sheet struct {
@@ -47,92 +42,10 @@ type Column int
 // Absent is the column that the header lacks.
 const Absent Column = -1
 
-// New finds the header: the first line that names all the columns needed.
-func New(text io.Reader, needed ...string) (*Sheet, error) {
-	s := &Sheet{source: &rowLimiter{source: text}}
-	s.lines = bufio.NewReaderSize(s.source, 64<<10)
-	missing, nearest, blank := needed, 0, true
-	for s.skipped < maxTitleLines {
-		line, err := s.lines.ReadString('\n')
-		if s.skipped++; err != nil && !errors.Is(err, io.EOF) {
-			return nil, fmt.Errorf("line %d: %w", s.skipped, err)
-		}
-		blank = blank && strings.TrimSpace(line) == ""
-		for _, delimiter := range ",;\t|" {
-			lacking := s.tryHeader(line, delimiter, needed)
-			if len(lacking) == 0 {
-				s.reader = newReader(s.lines, delimiter)
-				return s, nil
-			}
-			if len(lacking) < len(missing) {
-				missing, nearest = lacking, s.skipped
-			}
-		}
-		if err != nil {
-			break
-		}
-	}
-	switch {
-	case blank:
-		return nil, fmt.Errorf("the file is empty; %w %s", ErrHeader, strings.Join(needed, ", "))
-	case nearest == 0:
-		return nil, fmt.Errorf("line 1: there is no header here or below; %w %s, divided by commas, semicolons or tabs", ErrHeader, strings.Join(needed, ", "))
-	}
-	return nil, fmt.Errorf("line %d: there is no column %s; %w %s", nearest, strings.Join(missing, " or "), ErrHeader, strings.Join(needed, ", "))
-}
-
 func newReader(text io.Reader, delimiter rune) *csv.Reader {
 	reader := csv.NewReader(text)
 	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord, reader.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
 	return reader
-}
-
-// tryHeader reads a line as the header and returns the columns that it lacks.
-func (s *Sheet) tryHeader(line string, delimiter rune, needed []string) []string {
-	reader := newReader(strings.NewReader(line), delimiter)
-	reader.LazyQuotes = true
-	s.header, _ = reader.Read() // a line that is not CSV is a title
-	s.keys = make([]string, len(s.header))
-	for i, name := range s.header {
-		s.keys[i] = key(name)
-	}
-	return slices.DeleteFunc(slices.Clone(needed), func(name string) bool { return slices.Contains(s.keys, key(name)) })
-}
-
-var unitSuffix = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]\s*$`)
-
-// key is what is left of a column's name without its unit, case, spacing and punctuation.
-func key(name string) string {
-	name = strings.Map(func(r rune) rune {
-		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, unitSuffix.ReplaceAllString(name, ""))
-	return strings.Replace(name, "manoeuvre", "maneuver", 1)
-}
-
-// Column finds a column by name.
-func (s *Sheet) Column(name string) Column { return Column(slices.Index(s.keys, key(name))) }
-
-// CheckColumn refuses a column that is there twice, or whose header gives a unit other than those allowed, if any are.
-func (s *Sheet) CheckColumn(c Column, units ...string) error {
-	if c == Absent {
-		return nil
-	}
-	if again := slices.Index(s.keys[c+1:], s.keys[c]); again >= 0 {
-		return fmt.Errorf("line %d: columns %d and %d are both %q; keep one", s.skipped, c+1, int(c)+again+2, s.header[c])
-	}
-	unit := unitSuffix.FindStringSubmatch(s.header[c])
-	if unit != nil && len(units) > 0 && !IsUnit(unit[1], units) {
-		return fmt.Errorf("line %d: the column %q must be in %s; convert it", s.skipped, s.header[c], units[0])
-	}
-	return nil
-}
-
-// IsUnit reports whether text is one of the spellings of a unit, in any letter case, with or without brackets.
-func IsUnit(text string, spellings []string) bool {
-	return slices.Contains(spellings, strings.ToLower(strings.Trim(text, " ()[]")))
 }
 
 // Fail ends the reading with an error.
@@ -187,7 +100,7 @@ func (s *Sheet) explain(err error) error {
 		return fmt.Errorf("line %d: a quotation mark is out of place or never closed; the file is cut short, or the mark should be doubled within a quoted cell", parse.StartLine+s.skipped)
 	}
 	if errors.Is(err, errLongRow) {
-		return fmt.Errorf("after line %d: %w", max(s.line, s.skipped), err)
+		return fmt.Errorf("after line %d: %w", s.Line(), err)
 	}
 	return err
 }
@@ -200,8 +113,8 @@ func (s *Sheet) Err() error {
 	return s.err
 }
 
-// Line is where the row starts, from 1.
-func (s *Sheet) Line() int { return s.line }
+// Line is where the row starts, from 1. Before the first row it is the header's.
+func (s *Sheet) Line() int { return max(s.line, s.skipped) }
 
 // Verbatim returns a cell with its spaces, without the apostrophe that guards a formula.
 // The text shares the row's memory, so clone what is to be kept.

@@ -19,27 +19,27 @@ import (
 	"tailgate/sim"
 )
 
-// sideTables is what an export wrote beside its ticks. Each part may be missing.
-type sideTables struct {
+// exportTables is what an export wrote beside its ticks. Each part may be missing.
+type exportTables struct {
 	folder    string
 	options   Options
-	sessions  map[string]*sideSession
+	sessions  map[string]*exportedSession
 	protocols map[string]Protocol // by file name
 }
 
-type sideSession struct {
+type exportedSession struct {
 	data.Session
 	protocolFile string
 	attempts     map[attemptKey]*data.Recording // without ticks
-	events       []sideEvent
+	events       []exportedEvent
 }
 
-type sideEvent struct {
+type exportedEvent struct {
 	key attemptKey
 	data.Event
 }
 
-func (s *sideSession) attempt(key attemptKey) *data.Recording {
+func (s *exportedSession) attempt(key attemptKey) *data.Recording {
 	if s == nil {
 		return nil
 	}
@@ -47,7 +47,7 @@ func (s *sideSession) attempt(key attemptKey) *data.Recording {
 }
 
 // eventsIn returns the events of the attempts that have a place among the recordings.
-func (s *sideSession) eventsIn(places map[attemptKey]data.AttemptID) []data.Event {
+func (s *exportedSession) eventsIn(places map[attemptKey]data.AttemptID) []data.Event {
 	if s == nil {
 		return nil
 	}
@@ -61,8 +61,8 @@ func (s *sideSession) eventsIn(places map[attemptKey]data.AttemptID) []data.Even
 	return events
 }
 
-// withoutSideTables lets a user name every CSV file of an export, of which only the ticks are recordings.
-func withoutSideTables(paths []string) []string {
+// withoutExportTables lets a user name every CSV file of an export, of which only the ticks are recordings.
+func withoutExportTables(paths []string) []string {
 	exports := map[string]bool{}
 	for _, path := range paths {
 		if filepath.Base(path) == layout.Ticks && isExport(filepath.Dir(path)) {
@@ -82,7 +82,7 @@ func missing(path string) bool {
 }
 
 // protocolOf picks the protocol that the user named, else the session's own, else one beside the file, else the default.
-func (t *sideTables) protocolOf(session *sideSession, exported bool) (Protocol, error) {
+func (t *exportTables) protocolOf(session *exportedSession, exported bool) (Protocol, error) {
 	name := layout.Protocol
 	if session != nil {
 		name = filepath.Base(session.protocolFile)
@@ -111,7 +111,7 @@ func (t *sideTables) protocolOf(session *sideSession, exported bool) (Protocol, 
 }
 
 // checkLength finds an export cut short at the end of a row, which only the count of ticks can show.
-func (f *csvFile) checkLength(r *recordingRows, listed int) error {
+func (f *csvFile) checkLength(r *attemptRows, listed int) error {
 	first, last := r.samples[0], r.samples[len(r.samples)-1]
 	everyTick := last.timeS-first.timeS < (float64(len(r.samples))-0.5)*sim.TickS
 	if last.place != f.endLine || len(r.samples) >= listed || !everyTick || filepath.Base(f.path) != layout.Ticks {
@@ -121,10 +121,10 @@ func (f *csvFile) checkLength(r *recordingRows, listed int) error {
 		last.place, r.attempt.Name(), len(r.samples), listed, layout.Attempts)
 }
 
-func readSideTables(ticksPath string, options Options) (*sideTables, error) {
-	t := &sideTables{folder: filepath.Dir(ticksPath), options: options, sessions: map[string]*sideSession{}, protocols: map[string]Protocol{}}
+func readExportTables(ticksPath string, options Options) (*exportTables, error) {
+	t := &exportTables{folder: filepath.Dir(ticksPath), options: options, sessions: map[string]*exportedSession{}, protocols: map[string]Protocol{}}
 	err := t.read(layout.Sessions, "protocol_file", t.addSession)
-	if errors.Is(err, sheet.ErrHeader) || err == nil && len(t.sessions) == 0 {
+	if _, lacking := errors.AsType[*sheet.HeaderError](err); lacking || err == nil && len(t.sessions) == 0 {
 		return t, nil // somebody else's file of that name
 	}
 	return t, errors.Join(err,
@@ -132,7 +132,7 @@ func readSideTables(ticksPath string, options Options) (*sideTables, error) {
 		t.readKnown(layout.Events, "kind", addEvent), t.readKnown(layout.Frames, "interval_s", addFrame))
 }
 
-func (t *sideTables) read(name, telltale string, add func(*cells)) error {
+func (t *exportTables) read(name, telltale string, add func(*cells)) error {
 	path := filepath.Join(t.folder, name)
 	if missing(path) {
 		return nil
@@ -155,7 +155,7 @@ func (t *sideTables) read(name, telltale string, add func(*cells)) error {
 }
 
 // readKnown reads the rows of those who have a session.
-func (t *sideTables) readKnown(name, telltale string, add func(*sideSession, *cells)) error {
+func (t *exportTables) readKnown(name, telltale string, add func(*exportedSession, *cells)) error {
 	ids := idCache{}
 	return t.read(name, telltale, func(row *cells) {
 		if session := t.sessions[ids.of(row.Text(row.column("participant")))]; session != nil {
@@ -164,15 +164,15 @@ func (t *sideTables) readKnown(name, telltale string, add func(*sideSession, *ce
 	})
 }
 
-func (t *sideTables) addSession(row *cells) {
-	s := &sideSession{protocolFile: row.text("protocol_file"), attempts: map[attemptKey]*data.Recording{}, Session: data.Session{
+func (t *exportTables) addSession(row *cells) {
+	s := &exportedSession{protocolFile: row.text("protocol_file"), attempts: map[attemptKey]*data.Recording{}, Session: data.Session{
 		Source: word(row, "source", sources), Driver: row.text("driver"), Seed: row.seed("seed"), Conditions: list[string](row, "conditions"),
 		OrderRow: row.integer("order_row"), Version: row.text("version"), StartedAt: row.date("started_at"), Finished: row.truth("finished"),
 		ExcludedBecause: row.text("excluded_because")}}
 	t.sessions[idCache{}.of(row.text("participant"))] = s
 }
 
-func addAttempt(s *sideSession, row *cells) {
+func addAttempt(s *exportedSession, row *cells) {
 	s.attempts[row.key()] = &data.Recording{Attempt: data.Attempt{
 		Role: word(row, "role", roles), Status: word(row, "status", statuses), Source: word(row, "source", sources), Ticks: row.integer("ticks"),
 		Script: row.text("script"), ScriptSeed: row.seed("script_seed"), ScriptSeenBefore: row.truth("script_seen_before"),
@@ -181,16 +181,16 @@ func addAttempt(s *sideSession, row *cells) {
 		Timing: data.Timing{RefreshPeriodS: row.number("refresh_period_s"), Frames: row.integer("frames"), DroppedFrames: row.integer("dropped_frames"), Poor: row.truth("poor_timing")}}}
 }
 
-func addNote(s *sideSession, row *cells) {
+func addNote(s *exportedSession, row *cells) {
 	s.Notes = append(s.Notes, data.Note{WrittenAt: row.date("written_at"), Text: row.text("text")})
 }
 
-func addEvent(s *sideSession, row *cells) {
-	s.events = append(s.events, sideEvent{row.key(), data.Event{Kind: data.EventKind(row.text("kind")), Tick: row.integer("tick"), ClockS: row.number("clock_s"),
+func addEvent(s *exportedSession, row *cells) {
+	s.events = append(s.events, exportedEvent{row.key(), data.Event{Kind: data.EventKind(row.text("kind")), Tick: row.integer("tick"), ClockS: row.number("clock_s"),
 		Detail: row.text("detail"), Question: row.text("question"), QuestionText: row.text("question_text"), Value: row.number("value")}})
 }
 
-func addFrame(s *sideSession, row *cells) {
+func addFrame(s *exportedSession, row *cells) {
 	if r := s.attempts[row.key()]; r != nil {
 		r.Frames = append(r.Frames, data.Frame{Tick: row.integer("tick"), IntervalS: row.number("interval_s"), InputAgeS: row.number("input_age_s")})
 	}
