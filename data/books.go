@@ -32,30 +32,34 @@ func (s *Store) Exclude(ctx context.Context, participant, reason string) error {
 	if err != nil {
 		return err
 	}
-	return s.writeFor(ctx, participant, func(tx *sql.Tx, id string) error {
-		if err := noteEndOfExclusion(tx, id, "Excluded earlier because: "); err != nil {
-			return err
-		}
-		return setExclusion(tx, id, reason)
-	})
+	return s.writeFor(ctx, participant, func(tx *sql.Tx, id string) error { return changeExclusion(tx, id, reason, excludedEarlier) })
 }
 
 // Include undoes [Store.Exclude].
 func (s *Store) Include(ctx context.Context, participant string) error {
-	return s.writeFor(ctx, participant, func(tx *sql.Tx, id string) error {
-		if err := noteEndOfExclusion(tx, id, "Included again after being excluded because: "); err != nil {
-			return err
-		}
-		return setExclusion(tx, id, "")
-	})
+	return s.writeFor(ctx, participant, func(tx *sql.Tx, id string) error { return changeExclusion(tx, id, "", includedAgain) })
 }
 
-func noteEndOfExclusion(tx *sql.Tx, id, preamble string) error {
-	reasons, err := column[string](tx, `SELECT excluded_because FROM participants WHERE participant = ? AND excluded_because IS NOT NULL`, id)
-	if err != nil || len(reasons) == 0 {
+// The notes that end an exclusion begin with these words, and [parseHistory] reads them.
+const (
+	excludedEarlier = "Excluded earlier because: "
+	includedAgain   = "Included again after being excluded because: "
+)
+
+// changeExclusion keeps an earlier reason as a note that starts with preamble.
+func changeExclusion(tx *sql.Tx, id, reason, preamble string) error {
+	var earlier string
+	err := tx.QueryRow(`SELECT coalesce(excluded_because, '') FROM participants WHERE participant = ?`, id).Scan(&earlier)
+	if err == nil {
+		err = recordChange(tx, id, exclusionField, earlier, reason)
+	}
+	if err == nil && earlier != "" {
+		err = insertNotes(tx, id, Note{Text: preamble + earlier})
+	}
+	if err != nil {
 		return err
 	}
-	return insertNotes(tx, id, Note{Text: preamble + reasons[0]})
+	return setExclusion(tx, id, reason)
 }
 
 // Rename corrects a participant's ID wherever the store keeps it.
@@ -74,6 +78,9 @@ func (s *Store) Rename(ctx context.Context, participant, newID string) error {
 		}
 		if holder != "" && holder != id {
 			return fmt.Errorf("%q %w in %s, and two participants cannot be merged; choose another ID", holder, ErrHasData, s.name)
+		}
+		if err := recordChange(tx, id, idField, id, newID); err != nil {
+			return err
 		}
 		if _, err := tx.Exec(`UPDATE participants SET participant = ?, folded = ? WHERE participant = ?`, newID, foldID(newID), id); err != nil {
 			return err

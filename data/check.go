@@ -64,6 +64,11 @@ func resimulate(a Attempt, ticks []Tick) string {
 		return "the script cannot be used: " + err.Error()
 	}
 	course := sim.NewCourse(a.Task, script)
+	if a.Task.Cued() {
+		if course = a.Task.DrawCourse(a.ScriptSeed, len(script)); !slices.Equal(course.Script(), script) {
+			return "the script is not the one that its seed gives"
+		}
+	}
 	if a.Status == StatusComplete && len(ticks) != course.Ticks() {
 		return fmt.Sprintf("it is marked complete with %d ticks, but its script takes %d", len(ticks), course.Ticks())
 	}
@@ -84,10 +89,10 @@ func difference(stored, simulated sim.State) string {
 			return fmt.Sprintf("%s is stored as %v, but the controls give %v", strings.TrimSpace(names[i]), got, want[i])
 		}
 	}
-	return "the states differ"
+	return fmt.Sprintf("the cue is stored as %+v, but the seed gives %+v", stored.Cue, simulated.Cue)
 }
 
-// stateValues are in the order of stateColumns.
+// stateValues are in the order of stateColumns, without the cue.
 func stateValues(s sim.State) [12]float64 {
 	f, l := s.Follower, s.Leader
 	return [...]float64{float64(s.Tick), float64(s.Maneuver), f.XM, f.YM, f.HeadingRad, f.SpeedMps, f.SteerRad, l.XM, l.VxMps, l.YM, l.VyMps, l.AyMps2}

@@ -12,6 +12,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"tailgate/sim"
 )
 
 // Recording is an attempt with all that was recorded in it.
@@ -65,16 +67,24 @@ func digest(participant string, a Attempt, ticks []Tick) string {
 	fmt.Fprintf(hash, "%q %q %q %d\n", participant, a.Condition, a.Phase, a.Number)
 	var row []byte
 	for _, t := range ticks {
-		row = row[:0]
-		for _, value := range stateValues(t.State) {
-			if value == 0 {
-				value = 0 // SQLite drops the sign of -0
-			}
-			row = binary.LittleEndian.AppendUint64(row, math.Float64bits(value))
-		}
+		row = stateBytes(row[:0], t.State)
 		hash.Write(row)
 	}
 	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// stateBytes appends a state for hashing. Stored digests and identities depend on these exact bytes.
+func stateBytes(row []byte, state sim.State) []byte {
+	for _, value := range stateValues(state) {
+		if value == 0 {
+			value = 0 // SQLite drops the sign of -0
+		}
+		row = binary.LittleEndian.AppendUint64(row, math.Float64bits(value))
+	}
+	if state.Cue.Shown {
+		row = binary.LittleEndian.AppendUint64(row, math.Float64bits(state.Cue.Chance))
+	}
+	return row
 }
 
 // isNew takes the zero Session for a participant who is not stored.
@@ -140,6 +150,9 @@ func insertImported(tx *sql.Tx, sessionID int64, in Imported, added []bool, dige
 		if err := insertFrames(tx, ids[i+1], 0, r.Frames); err != nil {
 			return err
 		}
+		if err := flagNotFollowing(tx, ids[i+1]); err != nil {
+			return err
+		}
 	}
 	var events []Event
 	for _, e := range in.Events {
@@ -159,6 +172,9 @@ func insertParticipant(tx *sql.Tx, session Session) (sessionID int64, err error)
 		return 0, err
 	}
 	if err := insertNotes(tx, session.Participant, session.Notes...); err != nil {
+		return 0, err
+	}
+	if err := setAttributes(tx, session.Participant, session.Attributes); err != nil {
 		return 0, err
 	}
 	return insertSession(tx, session)

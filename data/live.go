@@ -20,7 +20,7 @@ type sessionLock struct {
 
 func (s *Store) lockPath(sessionID int64) string { return fmt.Sprintf("%s-live-%d", s.path, sessionID) }
 
-// lock must be called in a write transaction on the study, which keeps two takers apart.
+// lock must be called in a write transaction on the study, which keeps two processes from both getting it.
 func (s *Store) lock(sessionID int64) (*sessionLock, error) {
 	path := s.lockPath(sessionID)
 	db := connect(path, "mode=rwc&_txlock=exclusive&_journal_mode=OFF&_busy_timeout=1000")
@@ -32,7 +32,7 @@ func (s *Store) lock(sessionID int64) (*sessionLock, error) {
 }
 
 func (l *sessionLock) release() error {
-	// Removing the file first keeps the next taker off it. Where an open file cannot be removed, remove it after.
+	// Removing the file first keeps the next session from locking a file that is about to go. Where an open file cannot be removed, remove it after.
 	stillThere := os.Remove(l.path) != nil
 	err := errors.Join(l.tx.Rollback(), l.db.Close())
 	if stillThere {
@@ -89,6 +89,9 @@ func (s *Store) markAbandoned(ctx context.Context) {
 }
 
 func markInterrupted(tx *sql.Tx, sessionID int64) error {
-	_, err := tx.Exec(`UPDATE attempts SET status = 'interrupted' WHERE session_id = ? AND status = 'running'`, sessionID)
-	return err
+	ids, err := column[AttemptID](tx, `UPDATE attempts SET status = 'interrupted' WHERE session_id = ? AND status = 'running' RETURNING id`, sessionID)
+	if err != nil {
+		return err
+	}
+	return flagNotFollowing(tx, ids...)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"strings"
+	"sync"
 )
 
 // applicationID spells "TLGT" in the file's header.
@@ -61,28 +62,72 @@ func (s *Store) foreign() error {
 	return fmt.Errorf("%s is not a tailgate database and was left untouched; name another file with --db", s.name)
 }
 
-// migrate applies each missing migration in its own transaction. Another process may be doing the same.
-func (s *Store) migrate(ctx context.Context) (err error) {
+// migrate applies the missing migrations in one transaction. Another process may be doing the same.
+func (s *Store) migrate(ctx context.Context) error {
 	if s.unwritable != nil {
-		return fmt.Errorf("the format must be brought up to date first: %w", s.unwritable)
+		return s.unwritable
 	}
 	db := connect(s.path, strings.Replace(writerOptions, "mode=rw", "mode=rwc", 1))
-	defer func() { err = s.explain(errors.Join(err, db.Close())) }()
-	for i, name := range migrations() {
+	err := whileBusy(ctx, writePatience, func() error { return transact(ctx, db, s.applyMigrations) })
+	return s.explain(errors.Join(err, db.Close()))
+}
+
+func (s *Store) applyMigrations(tx *sql.Tx) error {
+	version, err := s.formatVersion(tx)
+	if err != nil {
+		return err
+	}
+	for _, name := range migrations()[version:] {
 		script, err := migrationFiles.ReadFile(name)
 		if err != nil {
 			return err
 		}
-		apply := func(tx *sql.Tx) error {
-			if version, err := s.formatVersion(tx); err != nil || version > i {
-				return err
-			}
-			_, err := tx.Exec(fmt.Sprintf("%s; PRAGMA application_id = %d; PRAGMA user_version = %d", script, applicationID, i+1))
-			return err
-		}
-		if err := whileBusy(ctx, writePatience, func() error { return transact(ctx, db, apply) }); err != nil {
+		if _, err := tx.Exec(string(script)); err != nil {
 			return err
 		}
 	}
-	return nil
+	if version == 1 {
+		if err := completeVersion1(tx); err != nil {
+			return err
+		}
+	}
+	_, err = tx.Exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(migrations())))
+	return err
+}
+
+// completeVersion1 stores what version 2 holds and SQL cannot work out.
+func completeVersion1(tx *sql.Tx) error {
+	identities, err := deriveIdentities(tx)
+	if err != nil {
+		return err
+	}
+	for id, identity := range identities {
+		if _, err := tx.Exec(`UPDATE sessions SET identity = ? WHERE id = ?`, identity, id); err != nil {
+			return err
+		}
+	}
+	attempts, err := column[AttemptID](tx, `SELECT id FROM attempts WHERE status != 'running'`)
+	if err != nil {
+		return err
+	}
+	return flagNotFollowing(tx, attempts...)
+}
+
+//go:embed version1.sql
+var version1Views string
+
+// version1 works out, for a study that is read without being migrated, what [completeVersion1] would have stored.
+type version1 struct {
+	once       sync.Once
+	identities map[int64]string
+	err        error
+}
+
+func (v *version1) complete(tx *sql.Tx, session *Session) (err error) {
+	v.once.Do(func() { v.identities, v.err = deriveIdentities(tx) })
+	session.Identity, err = v.identities[session.id], v.err
+	for i := 0; i < len(session.Attempts) && err == nil; i++ {
+		session.Attempts[i].Flags, err = followingFlags(tx, session.Attempts[i].ID)
+	}
+	return err
 }

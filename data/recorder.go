@@ -31,27 +31,28 @@ type Recorder struct {
 	mu       sync.Mutex
 	queue    []*batch
 	writing  []*batch // taken from the queue, not yet committed; only the writer changes it
-	attempts []*take
-	current  *take // nil between phases
-	tick     int   // the latest, with clockS, for the recorder's own events
+	attempts []*liveAttempt
+	current  *liveAttempt // nil between phases
+	tick     int          // the latest, with clockS, for the recorder's own events
 	clockS   float64
 	fault    error
 	tried    chan struct{} // closed, and replaced, after each try at a commit
 }
 
-// take is an attempt being recorded. Its ID belongs to the writer.
-type take struct {
+// liveAttempt is an attempt being recorded. Its ID belongs to the writer.
+type liveAttempt struct {
 	Attempt
 	frames int
 }
 
 // batch is a run of records that share an attempt, or have none.
 type batch struct {
-	take       *take
+	attempt    *liveAttempt
 	ticks      []Tick
 	firstFrame int
 	frames     []Frame
 	events     []Event
+	attributes []Attribute
 	end        *ending
 	finishes   bool
 }
@@ -66,7 +67,7 @@ func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
 	r := &Recorder{store: store, session: session, lock: lock, stop: stop,
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), tried: make(chan struct{})}
 	for _, a := range session.Attempts {
-		r.attempts = append(r.attempts, &take{Attempt: a})
+		r.attempts = append(r.attempts, &liveAttempt{Attempt: a})
 	}
 	go r.keepWriting(ctx)
 	return r
@@ -89,7 +90,7 @@ func (r *Recorder) BeginAttempt(a Attempt) int {
 		}
 		a.ScriptSeenBefore = a.ScriptSeenBefore || earlier.Ticks > 0 && beginAlike(earlier.Script, a.Script)
 	}
-	r.current, r.tick = &take{Attempt: a}, 0
+	r.current, r.tick = &liveAttempt{Attempt: a}, 0
 	r.attempts = append(r.attempts, r.current)
 	r.batchFor(r.current)
 	return a.Number
@@ -140,6 +141,19 @@ func (r *Recorder) event(e Event) {
 	b.events = append(b.events, e)
 }
 
+// SetAttribute records an attribute of the participant. It fails only as [ParseAttribute] does.
+func (r *Recorder) SetAttribute(name, value string) error {
+	a, err := ParseAttribute(name, value)
+	if err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	b := r.batchFor(r.current)
+	b.attributes = append(b.attributes, a)
+	return nil
+}
+
 // EndAttempt ends the attempt under way, as complete or interrupted.
 func (r *Recorder) EndAttempt(status Status, timing Timing) {
 	r.mu.Lock()
@@ -162,11 +176,11 @@ func (r *Recorder) FinishSession() {
 	r.batchFor(r.current).finishes = true
 }
 
-func (r *Recorder) batchFor(owner *take) *batch {
-	if n := len(r.queue); n > 0 && r.queue[n-1].take == owner {
+func (r *Recorder) batchFor(owner *liveAttempt) *batch {
+	if n := len(r.queue); n > 0 && r.queue[n-1].attempt == owner {
 		return r.queue[n-1]
 	}
-	b := &batch{take: owner}
+	b := &batch{attempt: owner}
 	if owner != nil {
 		b.firstFrame = owner.frames
 	}
@@ -268,9 +282,9 @@ func (r *Recorder) commit(ctx context.Context) {
 	if len(batches) == 0 {
 		return
 	}
-	var added map[*take]AttemptID
+	var added map[*liveAttempt]AttemptID
 	err := r.store.writeWithin(ctx, recorderPatience, func(tx *sql.Tx) error {
-		added = map[*take]AttemptID{}
+		added = map[*liveAttempt]AttemptID{}
 		for _, b := range batches {
 			if err := r.insert(tx, b, added); err != nil {
 				return err
@@ -286,7 +300,7 @@ func (r *Recorder) commit(ctx context.Context) {
 	}
 }
 
-func (r *Recorder) settle(added map[*take]AttemptID, err error) {
+func (r *Recorder) settle(added map[*liveAttempt]AttemptID, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if err == nil {
@@ -306,17 +320,17 @@ func (r *Recorder) settle(added map[*take]AttemptID, err error) {
 	r.tried = make(chan struct{})
 }
 
-func (r *Recorder) insert(tx *sql.Tx, b *batch, added map[*take]AttemptID) (err error) {
+func (r *Recorder) insert(tx *sql.Tx, b *batch, added map[*liveAttempt]AttemptID) (err error) {
 	var id AttemptID
-	if b.take != nil {
+	if b.attempt != nil {
 		r.mu.Lock()
-		attempt := b.take.Attempt
+		attempt := b.attempt.Attempt
 		r.mu.Unlock()
-		if id = cmp.Or(attempt.ID, added[b.take]); id == 0 {
+		if id = cmp.Or(attempt.ID, added[b.attempt]); id == 0 {
 			if id, err = insertAttempt(tx, r.session.id, attempt, ""); err != nil {
 				return err
 			}
-			added[b.take] = id
+			added[b.attempt] = id
 		}
 	}
 	// A failed statement may have rolled the transaction back, so nothing may run after one.
@@ -326,10 +340,16 @@ func (r *Recorder) insert(tx *sql.Tx, b *batch, added map[*take]AttemptID) (err 
 	if err == nil {
 		err = insertEvents(tx, r.session.id, id, b.events)
 	}
+	if err == nil {
+		err = setAttributes(tx, r.session.Participant, b.attributes)
+	}
 	if err == nil && b.end != nil {
 		t := b.end.timing
-		_, err = tx.Exec(`UPDATE attempts SET status = ?, refresh_period_s = ?, frames = ?, dropped_frames = ?, poor_timing = ? WHERE id = ?`,
-			b.end.status, number(t.RefreshPeriodS), t.Frames, t.DroppedFrames, t.Poor, id)
+		_, err = tx.Exec(`UPDATE attempts SET status = ?, refresh_period_s = ?, frames = ?, dropped_frames = ?, poor_timing = ?, render_scale = ? WHERE id = ?`,
+			b.end.status, number(t.RefreshPeriodS), t.Frames, t.DroppedFrames, t.Poor, number(t.RenderScale), id)
+		if err == nil {
+			err = flagNotFollowing(tx, id)
+		}
 	}
 	if err == nil && b.finishes {
 		_, err = tx.Exec(`UPDATE sessions SET finished = TRUE WHERE id = ?`, r.session.id)

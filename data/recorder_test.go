@@ -17,7 +17,7 @@ func TestEverythingRecordedComesBack(t *testing.T) {
 	a, ticks := phase("train", 4)
 	a.Device, a.Calibration, a.ScriptSeed, a.StartedAt = "G29", `{"a":1}`, 1<<63, time.Unix(1e9, 0).UTC()
 	a.Ghosts = []Ghost{{Participant: "Zoë 07", Model: "rs", Mode: "free"}}
-	frames, timing := []Frame{{0, 0.016, 0.001}, {1, 0.033, 0.002}}, Timing{0.016, 2, 1, true}
+	frames, timing := []Frame{{0, 0.016, 0.001}, {1, 0.033, 0.002}}, Timing{0.016, 2, 1, true, 0.5}
 	events := []Event{{Kind: EventDisconnect}, {Kind: EventCollision, Tick: 9, ClockS: 2}, {Kind: EventAnswer, Detail: "<b>", Question: "q", QuestionText: "Safe?", Value: 3}}
 	r.Event(events[0])
 	r.BeginAttempt(a)

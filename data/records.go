@@ -6,7 +6,7 @@ import (
 	"tailgate/sim"
 )
 
-// Source is where a recording's controls came from.
+// Source is where an attempt's controls came from.
 type Source string
 
 // The sources.
@@ -48,10 +48,15 @@ type Session struct {
 	Conditions  []string // in the order driven
 	OrderRow    int      // of the Latin square, from 0
 	Version     string
-	StartedAt   time.Time // now, if left zero
+	StartedAt   time.Time   // now, if left zero
+	Attributes  []Attribute // by name
 
 	// The store fills in the rest.
 
+	// Identity is the same in every study and export that holds the session, under any ID.
+	Identity string
+	// History lets a merge tell a newer ID, exclusion or attribute from an older one. Carry it along unchanged.
+	History         string
 	Finished        bool // the protocol was driven to its end
 	Live            bool // a process is recording it now
 	ExcludedBecause string
@@ -87,6 +92,8 @@ type Attempt struct {
 	Calibration string // JSON
 	Version     string
 	StartedAt   time.Time // now, if left zero
+	// Flags are the stored ones. The store adds [FlagNotFollowing] by itself, and [Store.Flags] returns those that are counted too.
+	Flags []Flag
 
 	// The store fills in the rest.
 
@@ -114,6 +121,7 @@ type Timing struct {
 	Frames         int     `json:"frames"`
 	DroppedFrames  int     `json:"dropped_frames"`
 	Poor           bool    `json:"poor"`
+	RenderScale    float64 `json:"render_scale,omitempty"` // the scene's resolution over the window's; 0 if unknown
 }
 
 // Tick is the state at the start of a tick and the controls applied during it.

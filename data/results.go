@@ -16,8 +16,9 @@ type Result struct {
 	Model     string
 	Settings  json.RawMessage
 	Value     json.RawMessage
-	Attempts  []AttemptID // the recordings it came from
+	Attempts  []AttemptID // those it came from
 	Version   string
+	Revision  int       // of the method that computed it, from 1; stored as 1 if left zero
 	CreatedAt time.Time // now, if left zero
 	// Sequence is set by the store, and is larger for each later result.
 	Sequence int64
@@ -42,9 +43,9 @@ func (s *Store) AddResults(ctx context.Context, subject Subject, results ...Resu
 
 func insertResult(tx *sql.Tx, subject Subject, r Result) error {
 	var id int64
-	err := tx.QueryRow(`INSERT INTO results (participant, condition, kind, model, version, created_at, settings, result)
-		VALUES (nullif(?, ''), ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
-		subject.Participant, subject.Condition, r.Kind, r.Model, r.Version, stamp(r.CreatedAt), string(r.Settings), string(r.Value)).Scan(&id)
+	err := tx.QueryRow(`INSERT INTO results (participant, condition, kind, model, version, created_at, settings, result, revision)
+		VALUES (nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		subject.Participant, subject.Condition, r.Kind, r.Model, r.Version, stamp(r.CreatedAt), string(r.Settings), string(r.Value), max(r.Revision, 1)).Scan(&id)
 	if err != nil {
 		return err
 	}
@@ -69,13 +70,13 @@ func (s *Store) latestResults(ctx context.Context, subject Subject, kind string,
 	err = s.read(ctx, func(tx *sql.Tx) error {
 		return eachRow(tx, func(rows *sql.Rows) error {
 			r := Result{Kind: kind}
-			err := rows.Scan(&r.Sequence, &r.Model, &r.Version, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
+			err := rows.Scan(&r.Sequence, &r.Model, &r.Version, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value), &r.Revision)
 			if err == nil {
 				r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, r.Sequence)
 			}
 			results = append(results, r)
 			return err
-		}, `SELECT id, model, version, created_at, settings, result FROM results WHERE id IN (
+		}, `SELECT id, model, version, created_at, settings, result, revision FROM results WHERE id IN (
 			SELECT max(id) FROM results WHERE participant IS nullif(?, '') AND condition = ? AND kind = ? AND model = coalesce(?, model) GROUP BY model)
 			ORDER BY model`, subject.Participant, subject.Condition, kind, model)
 	})

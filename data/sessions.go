@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -21,27 +22,36 @@ func (s *Store) Sessions(ctx context.Context, participants ...string) ([]Session
 	return sessions, err
 }
 
-func (s *Store) sessions(ctx context.Context, participants []string) ([]Session, error) {
-	var sessions []Session
-	err := s.read(ctx, func(tx *sql.Tx) (err error) {
-		if len(participants) == 0 {
-			if participants, err = column[string](tx, `SELECT participant FROM sessions ORDER BY id`); err != nil {
-				return err
-			}
-		}
-		seen, protocols := map[int64]bool{}, interner{}
-		for _, typed := range participants {
-			session, err := s.loadSession(tx, typed)
-			if err != nil {
-				return err
-			}
-			if session.Protocol = protocols.share(session.Protocol); !seen[session.id] {
-				sessions, seen[session.id] = append(sessions, session), true
-			}
-		}
-		return nil
+func (s *Store) sessions(ctx context.Context, participants []string) (sessions []Session, err error) {
+	err = s.read(ctx, func(tx *sql.Tx) error {
+		sessions, err = s.loadSessions(tx, participants)
+		return err
 	})
 	return sessions, err
+}
+
+func (s *Store) loadSessions(tx *sql.Tx, participants []string) (sessions []Session, err error) {
+	if len(participants) == 0 {
+		if participants, err = allIDs(tx); err != nil {
+			return nil, err
+		}
+	}
+	seen, protocols := map[int64]bool{}, interner{}
+	for _, typed := range participants {
+		session, err := s.loadSession(tx, typed)
+		if err != nil {
+			return sessions, err
+		}
+		if session.Protocol = protocols.share(session.Protocol); !seen[session.id] {
+			sessions, seen[session.id] = append(sessions, session), true
+		}
+	}
+	return sessions, nil
+}
+
+// allIDs returns every participant's ID, oldest session first.
+func allIDs(tx *sql.Tx) ([]string, error) {
+	return column[string](tx, `SELECT participant FROM sessions ORDER BY id`)
 }
 
 // Session returns one participant's session, or [errUnknownID].
@@ -63,20 +73,35 @@ func (in interner) share(text string) string {
 	return in[text]
 }
 
-func (s *Store) loadSession(tx *sql.Tx, typed string) (session Session, err error) {
-	if session.Participant, err = s.knownID(tx, typed); err != nil {
-		return session, err
+func (s *Store) loadSession(tx *sql.Tx, typed string) (Session, error) {
+	id, err := s.knownID(tx, typed)
+	if err != nil {
+		return Session{}, err
 	}
-	var conditions []byte
-	err = tx.QueryRow(`SELECT id, source, driver, protocol, seed, conditions, order_row, version, started_at, finished, coalesce(excluded_because, '')
-		FROM sessions JOIN participants USING (participant) WHERE participant = ?`, session.Participant).Scan(
-		&session.id, &session.Source, &session.Driver, &session.Protocol, &session.Seed, &conditions, &session.OrderRow,
-		&session.Version, stamped{&session.StartedAt}, &session.Finished, &session.ExcludedBecause)
+	session, err := loadSessionRow(tx, id)
 	if err != nil {
 		return session, err
 	}
 	session.Live = s.isLive(session.id)
-	return session, errors.Join(json.Unmarshal(conditions, &session.Conditions), session.loadAttempts(tx), session.loadGhosts(tx), session.loadNotes(tx))
+	err = errors.Join(session.loadAttempts(tx), session.loadGhosts(tx), session.loadFlags(tx), session.loadNotes(tx), session.loadAttributes(tx))
+	if err == nil && s.version1 != nil {
+		err = s.version1.complete(tx, &session)
+	}
+	return session, err
+}
+
+func loadSessionRow(tx *sql.Tx, id string) (session Session, err error) {
+	session.Participant = id
+	var conditions []byte
+	err = tx.QueryRow(`SELECT id, source, driver, protocol, seed, conditions, order_row, version, started_at, finished,
+		coalesce(excluded_because, ''), identity, history
+		FROM sessions JOIN participants USING (participant) WHERE participant = ?`, session.Participant).Scan(
+		&session.id, &session.Source, &session.Driver, &session.Protocol, &session.Seed, &conditions, &session.OrderRow,
+		&session.Version, stamped{&session.StartedAt}, &session.Finished, &session.ExcludedBecause, &session.Identity, &session.History)
+	if err != nil {
+		return session, err
+	}
+	return session, json.Unmarshal(conditions, &session.Conditions)
 }
 
 func (session *Session) loadAttempts(tx *sql.Tx) error {
@@ -85,7 +110,7 @@ func (session *Session) loadAttempts(tx *sql.Tx) error {
 		var task []byte
 		err := rows.Scan(&a.ID, &a.Condition, &a.Phase, &a.Number, &a.Role, &a.Status, &a.Ticks, &task, &a.Script, &a.ScriptSeed, &a.ScriptSeenBefore,
 			&a.Source, &a.Device, &a.Calibration, &a.Version, stamped{&a.StartedAt},
-			&a.Timing.RefreshPeriodS, &a.Timing.Frames, &a.Timing.DroppedFrames, &a.Timing.Poor, &a.Used, &a.Imported)
+			&a.Timing.RefreshPeriodS, &a.Timing.Frames, &a.Timing.DroppedFrames, &a.Timing.Poor, &a.Timing.RenderScale, &a.Used, &a.Imported)
 		if err != nil {
 			return err
 		}
@@ -96,7 +121,7 @@ func (session *Session) loadAttempts(tx *sql.Tx) error {
 		session.Attempts = append(session.Attempts, a)
 		return err
 	}, `SELECT id, condition, phase, attempt, role, status, ticks, task, script, script_seed, script_seen_before,
-		source, device, calibration, version, started_at, refresh_period_s, frames, dropped_frames, poor_timing, used, import_digest IS NOT NULL
+		source, device, calibration, version, started_at, refresh_period_s, frames, dropped_frames, poor_timing, render_scale, used, import_digest IS NOT NULL
 		FROM phases WHERE session_id = ? ORDER BY id`, session.id)
 }
 
@@ -129,10 +154,10 @@ func insertSession(tx *sql.Tx, session Session) (id int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	err = tx.QueryRow(`INSERT INTO sessions (participant, source, driver, protocol, seed, conditions, order_row, version, started_at, finished)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+	err = tx.QueryRow(`INSERT INTO sessions (participant, source, driver, protocol, seed, conditions, order_row, version, started_at, finished, identity)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
 		session.Participant, session.Source, session.Driver, session.Protocol, strconv.FormatUint(session.Seed, 10), string(conditions),
-		session.OrderRow, session.Version, stamp(session.StartedAt), session.Finished).Scan(&id)
+		session.OrderRow, session.Version, stamp(session.StartedAt), session.Finished, cmp.Or(session.Identity, newIdentity())).Scan(&id)
 	return id, err
 }
 
@@ -143,11 +168,11 @@ func insertAttempt(tx *sql.Tx, sessionID int64, a Attempt, digest string) (id At
 		return 0, err
 	}
 	err = tx.QueryRow(`INSERT INTO attempts (session_id, condition, phase, attempt, role, status, ticks, task, script, script_seed, script_seen_before,
-		source, device, calibration, version, started_at, refresh_period_s, frames, dropped_frames, poor_timing, import_digest)
-		VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, '')) RETURNING id`,
+		source, device, calibration, version, started_at, refresh_period_s, frames, dropped_frames, poor_timing, render_scale, import_digest)
+		VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, '')) RETURNING id`,
 		sessionID, a.Condition, a.Phase, a.Number, a.Role, a.Status, string(task), a.Script, strconv.FormatUint(a.ScriptSeed, 10), a.ScriptSeenBefore,
 		a.Source, a.Device, a.Calibration, a.Version, stamp(a.StartedAt),
-		a.Timing.RefreshPeriodS, a.Timing.Frames, a.Timing.DroppedFrames, a.Timing.Poor, digest).Scan(&id)
+		a.Timing.RefreshPeriodS, a.Timing.Frames, a.Timing.DroppedFrames, a.Timing.Poor, number(a.Timing.RenderScale), digest).Scan(&id)
 	if err != nil {
 		return 0, err
 	}
@@ -158,7 +183,7 @@ func insertAttempt(tx *sql.Tx, sessionID int64, a Attempt, digest string) (id At
 			return 0, err
 		}
 	}
-	return id, nil
+	return id, insertFlags(tx, id, a.Flags...)
 }
 
 // Subject is what an analysis treats as one driver: a participant in one condition.

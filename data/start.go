@@ -11,18 +11,36 @@ import (
 var ErrHasData = errors.New("already has data")
 
 // StartSession stores a new session and returns its recorder. An ID with any recorded phase gives [ErrHasData].
-// One whose session ended before its first phase starts afresh, and keeps its notes.
+// One whose session ended before its first phase starts afresh, and keeps its notes and attributes.
 func (s *Store) StartSession(ctx context.Context, session Session) (*Recorder, error) {
+	return s.StartAssigned(ctx, session, nil)
+}
+
+// StartAssigned is [Store.StartSession] for a session whose conditions depend on everybody else's. assign sets them
+// while no other session can start, so two that start together see each other. It must not use the store.
+func (s *Store) StartAssigned(ctx context.Context, session Session, assign func(session *Session, others []Session) error) (*Recorder, error) {
 	id, err := ParseID(session.Participant)
 	if err != nil {
 		return nil, err
 	}
-	session.Participant, session.Finished = id, false
+	session.Participant, session.Finished, session.Identity = id, false, ""
 	return s.record(ctx, id, func(tx *sql.Tx) error {
 		if err := enrol(tx, id); err != nil {
 			return err
 		}
 		if err := s.dropEmptySession(tx, id); err != nil {
+			return err
+		}
+		if assign != nil {
+			others, err := s.loadSessions(tx, nil)
+			if err == nil {
+				err = assign(&session, others)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		if err := setAttributes(tx, id, session.Attributes); err != nil {
 			return err
 		}
 		_, err := insertSession(tx, session)

@@ -5,6 +5,7 @@ package data
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -25,7 +26,7 @@ const (
 	// A commit survives the death of the process at once, and a power cut from the next checkpoint.
 	writerOptions = "mode=rw&_txlock=immediate&_busy_timeout=20&_foreign_keys=1&_secure_delete=1"
 	walOptions    = "&_journal_mode=WAL&_synchronous=NORMAL"
-	readerOptions = "&_query_only=1&_busy_timeout=10000"
+	readerOptions = "&_busy_timeout=10000"
 	writePatience = time.Minute
 )
 
@@ -37,6 +38,7 @@ type Store struct {
 	writer  *sql.DB // nil when the file cannot be written
 	// unwritable says why writer is nil.
 	unwritable error
+	version1   *version1 // nil unless the file is of that version and cannot be brought up to date
 }
 
 // Create opens a study for writing, and makes it if there is none. A missing or read-only folder is refused here.
@@ -113,11 +115,18 @@ func (s *Store) open(ctx context.Context, create bool) (*Store, error) {
 	case version == 0 && !create:
 		return nil, fmt.Errorf("%w in %s; record one with 'tailgate run ID' or 'tailgate import PATH', or name another file with --db", ErrNoStudy, s.name)
 	case version < len(migrations()):
-		if err := s.migrate(ctx); err != nil {
+		// A study that is read-only, or on a full disk, can still be read as it is.
+		if err := s.migrate(ctx); err != nil && (create || ctx.Err() != nil) {
 			return nil, err
+		} else if err != nil {
+			s.unwritable, s.version1 = err, &version1{}
 		}
 	}
-	s.readers = connect(s.path, s.readMode()+readerOptions)
+	setup := ""
+	if s.version1 != nil {
+		setup = version1Views
+	}
+	s.readers = sql.OpenDB(connector{uri: fileURI(s.path, s.readMode()+readerOptions), setup: setup + "PRAGMA query_only = 1"})
 	if s.unwritable == nil {
 		s.writer = connect(s.path, writerOptions+walOptions)
 		s.writer.SetMaxOpenConns(1)
@@ -145,10 +154,26 @@ func (s *Store) readMode() string {
 	return "mode=ro"
 }
 
-func connect(path, options string) *sql.DB {
+func connect(path, options string) *sql.DB { return sql.OpenDB(connector{uri: fileURI(path, options)}) }
+
+func fileURI(path, options string) string {
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
-	db, _ := sql.Open("sqlite3", uri.String()) // fails only for a driver that is not linked in
-	return db
+	return uri.String()
+}
+
+// connector opens the connections of one pool.
+type connector struct {
+	uri   string
+	setup string // SQL for each new connection
+}
+
+func (c connector) Connect(context.Context) (driver.Conn, error) { return c.Driver().Open(c.uri) }
+
+func (c connector) Driver() driver.Driver {
+	return &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
+		_, err := conn.Exec(c.setup, nil)
+		return err
+	}}
 }
 
 // write runs one transaction, waiting for other writers. work may be called more than once.

@@ -13,7 +13,7 @@ import (
 
 const (
 	stateColumns = `tick, maneuver, follower_x, follower_y, follower_heading, follower_speed, follower_steer,
-		leader_x, leader_speed, leader_y, leader_vy, leader_ay`
+		leader_x, leader_speed, leader_y, leader_vy, leader_ay, cue`
 	tickColumns = stateColumns + `, wheel, throttle, brake, clock_s, input_age_s, raw_wheel, raw_throttle, raw_brake`
 )
 
@@ -28,10 +28,21 @@ func (w whole[Int]) Scan(value any) error {
 	return nil
 }
 
+// shownCue scans a chance, which is NULL where none was on display.
+type shownCue struct{ into *sim.Cue }
+
+func (c shownCue) Scan(value any) error {
+	chance, shown := value.(float64)
+	if *c.into = (sim.Cue{Shown: shown, Chance: chance}); !shown && value != nil {
+		return fmt.Errorf("%v is not a chance", value)
+	}
+	return nil
+}
+
 func stateFields(s *sim.State) []any {
 	f, l := &s.Follower, &s.Leader
 	return []any{whole[int]{&s.Tick}, whole[sim.ManeuverID]{&s.Maneuver}, &f.XM, &f.YM, &f.HeadingRad, &f.SpeedMps, &f.SteerRad,
-		&l.XM, &l.VxMps, &l.YM, &l.VyMps, &l.AyMps2}
+		&l.XM, &l.VxMps, &l.YM, &l.VyMps, &l.AyMps2, shownCue{&s.Cue}}
 }
 
 // UsedAttempts returns the last complete attempt at each of a subject's phases with a role, in the order driven.
@@ -120,6 +131,10 @@ func (s *Store) Ticks(ctx context.Context, id AttemptID) (ticks []Tick, err erro
 }
 
 func loadTicks(tx *sql.Tx, id AttemptID) ([]Tick, error) {
+	return queryTicks(tx, `attempt_id = ? ORDER BY tick`, id)
+}
+
+func queryTicks(tx *sql.Tx, where string, args ...any) ([]Tick, error) {
 	var ticks []Tick
 	var t Tick
 	var clockS, inputAgeS sql.NullFloat64
@@ -131,7 +146,7 @@ func loadTicks(tx *sql.Tx, id AttemptID) ([]Tick, error) {
 		t.Raw = RawAxes{Present: wheel.Valid, Wheel: int(wheel.Int64), Throttle: int(throttle.Int64), Brake: int(brake.Int64)}
 		ticks = append(ticks, t)
 		return err
-	}, `SELECT `+tickColumns+` FROM ticks WHERE attempt_id = ? ORDER BY tick`, id)
+	}, `SELECT `+tickColumns+` FROM ticks WHERE `+where, args...)
 	return ticks, err
 }
 
@@ -190,11 +205,15 @@ func execEach[Item any](tx *sql.Tx, statement string, items []Item, values func(
 
 // insertTicks passes over a tick that cannot be stored, so that it cannot hold up all later ones. [Store.Check] finds the gap.
 func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
-	values := make([]any, 0, 21)
-	err := execEach(tx, `INSERT OR IGNORE INTO ticks (attempt_id, `+tickColumns+`) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`, ticks, func(_ int, t Tick) []any {
+	const cuePlace = 13
+	values := make([]any, 0, 22)
+	err := execEach(tx, `INSERT OR IGNORE INTO ticks (attempt_id, `+tickColumns+`) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`, ticks, func(_ int, t Tick) []any {
 		f, l, c := t.State.Follower, t.State.Leader, t.Controls
 		values = append(values[:0], int64(id), int64(t.State.Tick), int64(t.State.Maneuver), f.XM, f.YM, f.HeadingRad, f.SpeedMps, f.SteerRad,
-			l.XM, l.VxMps, l.YM, l.VyMps, l.AyMps2, number(c.WheelRad), number(c.Throttle), number(c.Brake))
+			l.XM, l.VxMps, l.YM, l.VyMps, l.AyMps2, nil, number(c.WheelRad), number(c.Throttle), number(c.Brake))
+		if t.State.Cue.Shown {
+			values[cuePlace] = t.State.Cue.Chance
+		}
 		if t.Derived {
 			values = append(values, nil, nil)
 		} else {

@@ -1,0 +1,100 @@
+package data
+
+import (
+	"crypto/sha256"
+	"database/sql"
+	"encoding/hex"
+	"encoding/json"
+	"strings"
+)
+
+// field is something about a participant that can be changed in one copy of a study and not in another.
+type field string
+
+const (
+	idField        field = "the ID"
+	exclusionField field = "the exclusion"
+	// receivedIDField marks an ID that came from another study with no record of the IDs before it.
+	receivedIDField field = "the ID as received"
+)
+
+func attributeField(name string) field { return field("the attribute " + name) }
+
+// history counts how often each field has taken each value. It is a version vector: a copy of a study has seen
+// another copy's value if its count is at least as high. That needs no clock, and holds for any number of copies
+// merged in any order. The keys are hashes, so that an ID which was corrected cannot be read from it.
+type history map[string]int
+
+func hashOf(text string, bytes int) string {
+	sum := sha256.Sum256([]byte(text))
+	return hex.EncodeToString(sum[:bytes])
+}
+
+func historyKey(f field, value string) string { return hashOf(string(f)+"\x00"+value, 6) }
+
+// parseHistory reads [Session.History]. Version 1 kept none, but its notes tell of each exclusion that ended.
+func parseHistory(text string, notes []Note, excludedBecause string) history {
+	var h history
+	if json.Unmarshal([]byte(text), &h) == nil && h != nil {
+		return h
+	}
+	h = history{}
+	for _, note := range notes {
+		if reason, found := strings.CutPrefix(note.Text, includedAgain); found {
+			h.add(exclusionField, reason)
+			h.add(exclusionField, "")
+		} else if reason, found := strings.CutPrefix(note.Text, excludedEarlier); found {
+			h.add(exclusionField, reason)
+		}
+	}
+	if excludedBecause != "" {
+		h.add(exclusionField, excludedBecause)
+	}
+	return h
+}
+
+func (h history) String() string {
+	text, _ := json.Marshal(h) // cannot fail for this type
+	return string(text)
+}
+
+// count is how often a field has had a value. Every field begins empty.
+func (h history) count(f field, value string) int {
+	if value == "" {
+		return max(h[historyKey(f, value)], 1)
+	}
+	return h[historyKey(f, value)]
+}
+
+func (h history) add(f field, value string) { h[historyKey(f, value)] = h.count(f, value) + 1 }
+
+// holds records a field's present value, which may have been written without a count.
+func (h history) holds(f field, value string) {
+	if h.count(f, value) == 0 {
+		h.add(f, value)
+	}
+}
+
+// recordChange must come before the change itself, and before any note about it.
+func recordChange(tx *sql.Tx, id string, f field, from, to string) error {
+	if from == to {
+		return nil
+	}
+	stored := Session{Participant: id}
+	err := tx.QueryRow(`SELECT history, coalesce(excluded_because, '') FROM participants WHERE participant = ?`, id).Scan(&stored.History, &stored.ExcludedBecause)
+	if err == nil {
+		err = stored.loadNotes(tx)
+	}
+	if err != nil {
+		return err
+	}
+	h := parseHistory(stored.History, stored.Notes, stored.ExcludedBecause)
+	h.holds(f, from)
+	h.add(f, to)
+	return writeHistory(tx, id, h)
+}
+
+func writeHistory(tx *sql.Tx, id string, h history) error {
+	_, err := tx.Exec(`UPDATE participants SET history = ? WHERE participant = ?`, h.String(), id)
+	return err
+}
