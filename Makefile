@@ -2,7 +2,7 @@ PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libsdl2-dev libgl1-mesa-dev libxcursor-dev libxi-dev \
 	libxinerama-dev libxrandr-dev libxxf86vm-dev
-TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium
+TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium ffmpeg r-base-core python3-pandas
 
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
@@ -11,23 +11,27 @@ COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
 LDFLAGS := -X tailgate/cmd/internal/version.commit=$(COMMIT)
 XVFB := xvfb-run -a -s "-screen 0 1280x720x24"
 
-.PHONY: build run test test-kernel lint bench validate install uninstall dist clean build-packages test-packages
+.PHONY: build run test test-race test-kernel lint bench validate install uninstall dist clean build-packages test-packages
 
 build: build-packages
-	go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
+	@.ci/step "Building the programs, which takes a few minutes the first time" go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
 
 run: build
-	bin/tailgate demo
+	@bin/tailgate demo
 
 test: test-packages lint
 	$(XVFB) go test -tags window -timeout 30m ./...
+
+# The code in which goroutines share state: sessions, the recorder, ghosts and sound.
+test-race: build-packages
+	go test -race -timeout 30m ./data ./experiment ./experiment/internal/... ./internal/sound/speaker
 
 test-kernel: build-packages
 	.ci/test-kernel
 
 lint: build-packages $(LINT)
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
-	go build ./...
+	@.ci/step "Compiling" go build ./...
 	go vet -tags window,kernel,validate ./...
 	$(LINT) run
 
@@ -58,5 +62,5 @@ test-packages:
 	@.ci/need-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 
 $(LINT):
-	GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
-	mv .tools/golangci-lint $@
+	@GOBIN="$(CURDIR)/.tools" .ci/step "Installing golangci-lint $(LINT_VERSION)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	@mv .tools/golangci-lint $@
