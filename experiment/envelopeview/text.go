@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"tailgate/experiment/figure"
+	"tailgate/internal/words"
 	"tailgate/irl/singlestep"
 )
 
@@ -24,14 +25,7 @@ const (
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', 4, 64) }
 
-func counted(count int, one, many string) string {
-	if count == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", count, many)
-}
-
-func demonstrations(count int) string { return counted(count, "demonstration", "demonstrations") }
+func demonstrations(count int) string { return words.Count(count, "demonstration") }
 func outcomeName(j int) string        { return fmt.Sprintf("outcome %d", j+1) }
 func featureName(h int) string        { return fmt.Sprintf("feature %d", h+1) }
 
@@ -49,7 +43,7 @@ func (s *Summary) overview() string {
 		cost, space = fmt.Sprintf("unknown cost of %d features", len(s.Weights)), "products of probabilities and weights"
 	}
 	return fmt.Sprintf("%s: %s, %s, %s. The %d explained leave %s over the %s.", s.source, demonstrations(s.Demos),
-		counted(s.Outcomes, "outcome", "outcomes"), cost, s.Demos-len(s.Unexplained), counted(len(s.Halfspaces), "halfspace", "halfspaces"), space)
+		words.Count(s.Outcomes, "outcome"), cost, s.Demos-len(s.Unexplained), words.Count(len(s.Halfspaces), "halfspace"), space)
 }
 
 // Cautions lists what was left out and why, the tolerance that would help, and the result's warnings.
@@ -110,7 +104,7 @@ func (s *Summary) rangeTable() figure.Table {
 }
 
 func (s *Summary) vertexTable() figure.Table {
-	t := figure.Table{Caption: counted(len(s.Vertices), "vertex", "vertices"), Header: names(s.Outcomes, outcomeName)}
+	t := figure.Table{Caption: fmt.Sprintf("Vertices: %d", len(s.Vertices)), Header: names(s.Outcomes, outcomeName)}
 	for _, vertex := range s.Vertices {
 		t.Rows = append(t.Rows, names(len(vertex), func(j int) string { return decimal(vertex[j]) }))
 	}

@@ -42,7 +42,7 @@ func lanePositionSDM(task sim.Task, ticks []data.Tick, first int) float64 {
 	return stat.StdDev(offsets, nil)
 }
 
-// maneuver is the zero one in a damaged recording.
+// maneuver returns the one under way in a tick, or the zero Maneuver if the tick names none of the task's.
 func maneuver(task sim.Task, t data.Tick) sim.Maneuver {
 	if id := int(t.State.Maneuver); id >= 0 && id < len(task.Maneuvers) {
 		return task.Maneuvers[id]

@@ -7,7 +7,8 @@ import (
 
 const (
 	responseWindowS = 3
-	// pressedShare is the share of its travel beyond which the brake counts as pressed.
+	// pressedShare is the share of its calibrated range beyond which the brake counts as pressed.
+	// A pedal's range starts after its dead zone.
 	pressedShare = 0.01
 	// brakingMps2 is a deceleration well beyond coasting.
 	brakingMps2 = 1

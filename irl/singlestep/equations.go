@@ -7,7 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// equations are one demonstration's gradients in its unsaturated controls, and perhaps in its saturated ones.
+// equations are the conditions under which one demonstration's control is optimal. With probabilities v and weights w,
+// each control i gives
+//
+//	Σ_j Σ_h v[j] w[h] slopes[j×features+h][i] + μ[i] pushes[i] = 0
+//
+// where μ[i] ≥ 0 is the multiplier of the bound that the control is on, if any.
 type equations struct {
 	index int
 	// slopes is indexed by outcome and feature, then by control.
@@ -16,7 +21,8 @@ type equations struct {
 	pushes []float64
 }
 
-// equationsOf also returns each feature's share of the gradients' size.
+// equationsOf returns each demonstration's equations, scaled to unit norm, and the size of each feature's slopes in them.
+// A feature of size 0 is changed by no control.
 func equationsOf(problem Problem, withSaturated bool) (all []equations, scales []float64) {
 	scales = make([]float64, problem.Features)
 	for index, d := range problem.Demos {
@@ -62,7 +68,7 @@ func (e equations) scaleToUnitNorm() bool {
 	return true
 }
 
-// rescale keeps the live features and brings them to one size. Otherwise the fit could lower its residual
+// rescale keeps only the features listed in live, and brings them to one size. Otherwise the fit could lower its residual
 // just by moving weight to a feature measured in small units.
 func rescale(all []equations, scales []float64, live []int) []equations {
 	for i, e := range all {
@@ -94,7 +100,7 @@ func (e equations) columns(weights []float64) (columns [][]float64) {
 	return columns
 }
 
-// fingerprint is the same for equal equations, and all but never for others.
+// fingerprint is a hash of the slopes, by which a repeated demonstration is recognised.
 func (e equations) fingerprint() (sum float64) {
 	for i, slope := range slices.Concat(e.slopes...) {
 		sum += slope * math.Sin(float64(i+1))

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"tailgate/irl/internal/refuse"
 )
 
 // File is a demonstrations file as encoding/json reads and writes it. Its lists stay undecoded,
@@ -22,6 +24,9 @@ type fileDemo struct {
 	Cost     json.RawMessage `json:"cost"`
 	Gradient json.RawMessage `json:"gradient"`
 }
+
+// longestList is beyond any list of controls, outcomes or features, so that a near miss is told its own limit.
+const longestList = 10 * MaxControls
 
 // axis is one level of a nested list.
 type axis struct {
@@ -48,7 +53,7 @@ func (f File) Problem() (Problem, error) {
 		return p, err
 	}
 	if len(f.Demos) == 0 {
-		return p, refuse("demos", "missing or empty; give a list of demonstrations, each with control, cost and gradient")
+		return p, refuse.Setting("demos", "missing or empty; give a list of demonstrations, each with control, cost and gradient")
 	}
 	costShape, err := shapeOfCost(f.Demos[0].Cost)
 	if err != nil {
@@ -97,11 +102,23 @@ func (f fileDemo) decode(prefix string, costShape []axis, controls axis) (d Demo
 
 func decodeList(key string, raw json.RawMessage, per string) ([]json.RawMessage, error) {
 	if len(raw) == 0 {
-		return nil, refuse(key, "missing; give a list with one entry for each %s", per)
+		return nil, refuse.Setting(key, "missing; give a list with one entry for each %s", per)
+	}
+	// Entries are read one by one, since each takes many times its own text in memory.
+	list := json.NewDecoder(bytes.NewReader(raw))
+	if opening, _ := list.Token(); opening != json.Delim('[') {
+		return nil, refuse.Setting(key, "found %s; give a list with one entry for each %s", describe(raw), per)
 	}
 	var entries []json.RawMessage
-	if json.Unmarshal(raw, &entries) != nil || entries == nil {
-		return nil, refuse(key, "found %s; give a list with one entry for each %s", describe(raw), per)
+	for list.More() {
+		if len(entries) == longestList {
+			return nil, refuse.Setting(key, "the list has over %d entries; give one for each %s", longestList, per)
+		}
+		var entry json.RawMessage
+		if err := list.Decode(&entry); err != nil {
+			return nil, refuse.Setting(key, "this is not JSON: %v", err)
+		}
+		entries = append(entries, entry)
 	}
 	return entries, nil
 }
@@ -111,7 +128,7 @@ func appendNumbers(numbers []float64, key string, raw json.RawMessage, shape ...
 	if len(shape) == 0 {
 		number, err := strconv.ParseFloat(string(raw), 64)
 		if err != nil || math.Abs(number) > maxMagnitude {
-			return nil, refuse(key, "found %s; give a finite number within ±%g", describe(raw), maxMagnitude)
+			return nil, refuse.Setting(key, "found %s; give a finite number within ±%g", describe(raw), maxMagnitude)
 		}
 		return append(numbers, number), nil
 	}

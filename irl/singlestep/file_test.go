@@ -3,6 +3,7 @@ package singlestep
 import (
 	"encoding/json"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -39,12 +40,35 @@ func TestMistakesNameTheirKey(t *testing.T) {
 		{`[7]`, `[1e999]`, "demos[1].gradient[1][0]: found 1e999"},
 		{`[7]`, `[null]`, "demos[1].gradient[1][0]: found null"},
 		{`[[-6], [7]]`, `[[-6, 7]]`, "demos[1].gradient: its length is 1; it needs 2, one entry for each outcome"},
+		{`[-1],`, `[` + strings.Repeat("0,", 5000) + `0],`, "lower: the list has over 1000 entries"},
 		{demo, strings.Repeat(demo+",", MaxDemos) + demo, "10002 demonstrations"},
 	} {
 		var file File
 		check(t, json.Unmarshal([]byte(strings.Replace(good, c.old, c.new, 1)), &file))
 		if _, err := file.Problem(); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
+		}
+	}
+}
+
+func TestAVeryLongListIsRefusedBeforeItIsDecoded(t *testing.T) {
+	long, one := json.RawMessage("["+strings.Repeat("0,", 1<<20)+"0]"), json.RawMessage("[0]")
+	for key, file := range map[string]File{
+		"lower":             {Lower: long},
+		"upper":             {Lower: one, Upper: long},
+		"demos[0].cost":     {one, one, []fileDemo{{one, long, nil}}},
+		"demos[0].control":  {one, one, []fileDemo{{long, one, nil}}},
+		"demos[0].gradient": {one, one, []fileDemo{{one, one, long}}},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := file.Problem()
+		runtime.ReadMemStats(&after)
+		if err == nil || !strings.Contains(err.Error(), key+": the list has over") {
+			t.Errorf("%s: got %v", key, err)
+		}
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > uint64(len(long)) {
+			t.Errorf("%s: %d bytes were allocated for a list of %d", key, allocated, len(long))
 		}
 	}
 }

@@ -70,7 +70,8 @@ func BestAction(envelope Envelope, lower, upper []float64, cost CostFunc) (Actio
 		return Action{}, err
 	}
 	s.resetCurvature(at)
-	// Comparing with the worst of the last few risks lets a full step round a kink through.
+	// The risk has a kink where the worst case changes, and a good step past one may raise it a little.
+	// So a step need only beat the highest of the last four risks.
 	recent := []float64{at.Risk}
 	for range maxForwardSteps {
 		step := s.propose(at)
@@ -157,7 +158,8 @@ type proposal struct {
 	gain, slope float64
 }
 
-// propose solves the model over the known worst cases, and adds the envelope's answer to the step until it has no new one.
+// propose finds the next step by cutting planes. It minimises the local model over the worst cases known so far,
+// asks the envelope for the worst case after that step, and repeats until the envelope names no new one.
 func (s *search) propose(at Action) proposal {
 	var factor mat.Cholesky
 	if !factor.Factorize(s.curvature) || factor.Cond() > 1e14 {
@@ -165,7 +167,7 @@ func (s *search) propose(at Action) proposal {
 		factor.Factorize(s.curvature)
 	}
 	var whiten mat.TriDense
-	// The condition number was checked above.
+	// whiten is U⁻¹, where curvature = UᵀU. Inverting cannot fail, since the condition number was checked above.
 	_ = whiten.InverseTri(factor.RawU())
 
 	var step proposal
@@ -196,9 +198,15 @@ func (s *search) propose(at Action) proposal {
 	return step
 }
 
-// solveModel minimises t + t²/2S + moveᵀ curvature move / 2 within the bounds, where t is the linearised change of risk.
-// The term in t² vanishes at the solution of the forward problem. It turns the model into a search for the shortest
-// (x, y) within halfspaces, with move = √S whiten x and y = 1 + t/S, and the dual of that is a non-negative fit.
+// solveModel returns the move within the bounds that solves
+//
+//	minimise   t + t²/2S + moveᵀ curvature move / 2
+//	subject to v · (cost + gradient move) - risk ≤ t   for each known worst case v
+//
+// and each worst case's share of the multipliers. So t is the linearised change of risk. S is scale².
+//
+// The term in t² vanishes at the solution of the forward problem. It is there because, with move = √S whiten x and
+// y = 1 + t/S, the problem becomes that of the shortest vector (x, y) within halfspaces, which [fitNonNegative] solves by its dual.
 func (s *search) solveModel(at Action, whiten *mat.TriDense) (move, shares []float64) {
 	controls := len(at.Control)
 	whitened, scale := make([][]float64, len(at.Gradient)), 1e-100

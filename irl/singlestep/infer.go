@@ -61,7 +61,7 @@ func Infer(ctx context.Context, problem Problem, tolerances Tolerances) (*Result
 	}
 	stage := pruner.stage()
 	r.Vertices, r.Ranges = stage.Vertices, stage.Ranges
-	// What undetermined weights fail to explain says nothing about noise.
+	// If the weights are undetermined, a demonstration that they fail to explain is no sign of noise.
 	judged := cost.known
 	if cost.fit != nil && !cost.fit.Determined {
 		judged, leftOut = problem, r.Unexplained

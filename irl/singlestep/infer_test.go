@@ -89,6 +89,10 @@ func indices(demos []Unexplained) (all []int) {
 }
 
 func TestReferenceAnswers(t *testing.T) {
+	const folder = "../../../shared/single-step"
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("the reference problems are not in " + folder)
+	}
 	for _, name := range []string{"known-cost", "unknown-cost"} {
 		t.Run(name, func(t *testing.T) {
 			var file File
@@ -101,10 +105,8 @@ func TestReferenceAnswers(t *testing.T) {
 				}
 			}
 			for suffix, into := range map[string]any{".json": &file, ".truth.json": &truth} {
-				content, err := os.ReadFile(filepath.Join("../../../shared/single-step", name+suffix))
-				if err != nil {
-					t.Skip("the reference problems are absent:", err)
-				}
+				content, err := os.ReadFile(filepath.Join(folder, name+suffix))
+				check(t, err)
 				check(t, json.Unmarshal(content, into))
 			}
 			problem, err := file.Problem()

@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"tailgate/sim"
+	"tailgate/irl/internal/refuse"
 )
 
 // Limits on a problem's size.
@@ -24,7 +24,7 @@ const (
 	MaxProducts = 64
 	MaxControls = 100
 	MaxDemos    = 10_000
-	// MaxCosts bounds demonstrations × outcomes × features, whose square the time grows with at worst.
+	// MaxCosts bounds demonstrations × outcomes × features. At worst the time grows with the square of that number.
 	MaxCosts = 150_000
 	// maxMagnitude keeps sums of squares finite.
 	maxMagnitude = 1e100
@@ -56,18 +56,14 @@ type Problem struct {
 
 func (s Setting) products() int { return s.Outcomes * s.Features }
 
-func refuse(key, format string, args ...any) error {
-	return &sim.SettingError{Key: key, Problem: fmt.Sprintf(format, args...)}
-}
-
 func (s Setting) validate(demos int) error {
 	switch {
 	case s.Outcomes < 1 || s.Outcomes > MaxOutcomes:
-		return refuse("demos[0].cost", "there are %d outcomes; the limit is 1 to %d", s.Outcomes, MaxOutcomes)
+		return refuse.Setting("demos[0].cost", "there are %d outcomes; the limit is 1 to %d", s.Outcomes, MaxOutcomes)
 	case s.Features < 1 || s.Features > MaxProducts/s.Outcomes:
-		return refuse("demos[0].cost", "there are %d features; with %d outcomes the limit is 1 to %d", s.Features, s.Outcomes, MaxProducts/s.Outcomes)
+		return refuse.Setting("demos[0].cost", "there are %d features; with %d outcomes the limit is 1 to %d", s.Features, s.Outcomes, MaxProducts/s.Outcomes)
 	case demos > min(MaxDemos, MaxCosts/s.products()):
-		return refuse("demos", "there are %d demonstrations; with %d costs in each the limit is %d", demos, s.products(), min(MaxDemos, MaxCosts/s.products()))
+		return refuse.Setting("demos", "there are %d demonstrations; with %d costs in each the limit is %d", demos, s.products(), min(MaxDemos, MaxCosts/s.products()))
 	}
 	return validateBounds(s.Lower, s.Upper)
 }
@@ -82,7 +78,7 @@ func (p Problem) validateWithDemos() error {
 
 func validateControls(count int) error {
 	if count < 1 || count > MaxControls {
-		return refuse("lower", "there are %d controls; the limit is 1 to %d", count, MaxControls)
+		return refuse.Setting("lower", "there are %d controls; the limit is 1 to %d", count, MaxControls)
 	}
 	return nil
 }
@@ -99,7 +95,7 @@ func validateBounds(lower, upper []float64) error {
 	}
 	for i := range lower {
 		if lower[i] > upper[i] {
-			return refuse(fmt.Sprintf("lower[%d]", i), "%g is above upper[%d], which is %g", lower[i], i, upper[i])
+			return refuse.Setting(fmt.Sprintf("lower[%d]", i), "%g is above upper[%d], which is %g", lower[i], i, upper[i])
 		}
 	}
 	return nil
@@ -114,7 +110,7 @@ const (
 )
 
 func wrongLength(key string, got, want int, per string) error {
-	return refuse(key, "its length is %d; it needs %d, one entry for each %s", got, want, per)
+	return refuse.Setting(key, "its length is %d; it needs %d, one entry for each %s", got, want, per)
 }
 
 func validateNumbers(key string, numbers []float64, want int, per string) error {
@@ -123,7 +119,7 @@ func validateNumbers(key string, numbers []float64, want int, per string) error 
 	}
 	for i, number := range numbers {
 		if !(math.Abs(number) <= maxMagnitude) {
-			return refuse(fmt.Sprintf("%s[%d]", key, i), "%g cannot be used; give a finite number within ±%g", number, maxMagnitude)
+			return refuse.Setting(fmt.Sprintf("%s[%d]", key, i), "%g cannot be used; give a finite number within ±%g", number, maxMagnitude)
 		}
 	}
 	return nil
@@ -155,7 +151,7 @@ func validateCost(prefix string, cost []float64, gradient [][]float64, products,
 // saturatedWithin is how near a bound a control counts as on it.
 const saturatedWithin = 1e-7
 
-// room says which ways control i could have moved.
+// room reports whether control i could have been lower, and higher, within its bounds.
 func (s Setting) room(d Demo, i int) (down, up bool) {
 	return d.Control[i] > s.Lower[i]+saturatedWithin, d.Control[i] < s.Upper[i]-saturatedWithin
 }

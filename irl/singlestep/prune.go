@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"tailgate/irl/internal/polytope"
+	"tailgate/irl/internal/refuse"
 )
 
 // DefaultTolerance suits data that are exact to six or more decimals.
@@ -70,7 +71,7 @@ func NewPruner(setting Setting, tolerances Tolerances) (*Pruner, error) {
 	tolerances.Cost = cmp.Or(tolerances.Cost, tolerances.Gradient)
 	for _, tolerance := range []float64{tolerances.Gradient, tolerances.Cost} {
 		if !(tolerance > 0 && tolerance <= maxMagnitude) {
-			return nil, refuse("tolerance", "%g cannot be used; give a positive number up to %g", tolerance, maxMagnitude)
+			return nil, refuse.Setting("tolerance", "%g cannot be used; give a positive number up to %g", tolerance, maxMagnitude)
 		}
 	}
 	return &Pruner{setting: setting, tolerances: tolerances, envelope: polytope.Simplex(setting.products())}, nil

@@ -161,7 +161,8 @@ func linearise(all []equations, weights []float64) weightFit {
 	return fit
 }
 
-// add appends a demonstration's equations, less whatever a change of probabilities within the inner fit's span could absorb.
+// add appends a demonstration's residual r and its derivative in each weight. The probabilities are fitted again at any
+// weights, so the part of each derivative that they could absorb, which lies in the inner fit's span, is taken out.
 func (f *weightFit) add(e equations, inner nonNegativeFit) {
 	f.squares = append(f.squares, floats.Dot(inner.residual, inner.residual))
 	f.residual = append(f.residual, inner.residual...)
@@ -195,7 +196,8 @@ func (f weightFit) step(damping float64) []float64 {
 	return shortestMix(columns)
 }
 
-// standardError is that of the worst-determined direction in the weights, taking the residual for noise.
+// standardError returns the weights' standard error in their worst-determined direction: the noise, estimated from
+// the residual, over the least singular value of the Jacobian along the simplex.
 // It gives no credit for a repeated demonstration, nor for a probability held at zero, which binds from one side only.
 func standardError(all []equations, outliers []int, weights []float64) float64 {
 	free := len(weights) - 1
