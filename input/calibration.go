@@ -29,6 +29,8 @@ type Calibration struct {
 	Brake    Pedal     `json:"brake"`
 	Buttons  ButtonMap `json:"buttons"`
 	Force    ForceSign `json:"force"`
+	// DriverGain is the [DeviceState.DriverGain] of the wheel in use. It is stored with an attempt, and never saved.
+	DriverGain *float64 `json:"driver_gain,omitempty"`
 }
 
 const (

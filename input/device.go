@@ -32,6 +32,8 @@ type DeviceState struct {
 	HasForce bool `json:"force_feedback"`
 	// RangeDeg is the driver's steering range from stop to stop, or 0 where it does not say.
 	RangeDeg float64 `json:"range_deg,omitempty"`
+	// DriverGain is the driver's own factor on every force, from 0 to 1, or nil where it has none or does not say.
+	DriverGain *float64 `json:"driver_gain,omitempty"`
 }
 
 // A direction pad's sides appear in [DeviceState.Pressed] under these numbers, which no button has.

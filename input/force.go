@@ -2,6 +2,7 @@ package input
 
 import (
 	"math"
+	"runtime"
 	"time"
 
 	"tailgate/sim"
@@ -37,6 +38,19 @@ const (
 	unconfirmedFadeFrom = 0.3
 	unconfirmedFadeTo   = 0.5
 )
+
+// effectsRunOut is set where a force has been shown to end by itself when this process freezes or is killed.
+// Linux times an effect in the kernel. DirectInput leaves that to the maker's driver, which may do it inside this process.
+// Elsewhere, therefore, the limits of an unconfirmed sign always hold, and bound the whole force.
+var effectsRunOut = runtime.GOOS == "linux"
+
+// motorCap is the most that the motor is ever asked for.
+func motorCap() float64 {
+	if effectsRunOut {
+		return forceCap
+	}
+	return unconfirmedCap
+}
 
 // ForceLaw computes the one constant force that stands for spring, damper, rumble and jolt, since a
 // G29's driver offers no other. The zero value gives no force.
@@ -77,13 +91,13 @@ func (f *ForceLaw) Force(r Reading, c Calibration) float64 {
 	}
 	f.followWheel(r.At, r.Controls.WheelRad)
 	steady := f.centring() - dampingPerRadps*f.rateRadps
-	if !c.Force.Confirmed {
+	if !c.Force.Confirmed || !effectsRunOut {
 		turned := math.Abs(f.angleRad) / c.Steering.lockRad()
 		steady = limit(steady, unconfirmedCap) * share(unconfirmedFadeTo-turned, unconfirmedFadeTo-unconfirmedFadeFrom)
 	}
 	sinceS := r.At.Sub(f.rampFrom).Seconds()
 	// The steady part is capped first, so that a rumble is still felt on top of it.
-	total := limit(limit(steady, forceCap)+f.rumble(sinceS)+f.jolt(r.At), forceCap)
+	total := limit(limit(steady, forceCap)+f.rumble(sinceS)+f.jolt(r.At), motorCap())
 	force := total * f.strength * share(sinceS, forceRampIn.Seconds())
 	if math.IsNaN(force) {
 		return 0

@@ -136,6 +136,20 @@ func TestReleasedWheelReturnsToTheCentre(t *testing.T) {
 	}
 }
 
+func TestAForceThatMayOutliveTheProgramStaysWithinTheUnconfirmedLimits(t *testing.T) {
+	defer func(live bool) { effectsRunOut = live }(effectsRunOut)
+	effectsRunOut = false
+	b, crash := newForceBench(true), cruising
+	crash.Follower.YM, crash.Leader = 3, sim.Leader{XM: 2, YM: 3}
+	largest := math.Abs(b.settle(cruising, 1.5))
+	for range 200 {
+		largest = max(largest, math.Abs(b.poll(crash, 1, 1.5)))
+	}
+	if nearLock := b.settle(cruising, 4); largest != unconfirmedCap || nearLock != 0 {
+		t.Errorf("up to %g, and %g at 229°", largest, nearLock)
+	}
+}
+
 func TestUnconfirmedWrongSignStopsWellShortOfTheLock(t *testing.T) {
 	edge := cruising
 	edge.Follower.YM = 3

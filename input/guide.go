@@ -3,7 +3,6 @@ package input
 import (
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"time"
 )
@@ -84,39 +83,64 @@ func (g *Guide) Update(now time.Time, attached []DeviceState) (USBID, float64) {
 		*g = Guide{note: trouble}
 		return "", 0
 	}
-	goOn := slices.Contains(keys, Confirm) || slices.ContainsFunc(attached, func(d DeviceState) bool { return len(d.Pressed) > 0 })
-	wheel := g.calibration.Steering.Device.find(attached)
+	// Every press counts, in order: a poll that was held up, as by opening the motor, brings several.
+	for _, key := range keys {
+		g.onKey(now, attached, key)
+	}
+	for _, device := range attached {
+		for _, number := range device.Pressed {
+			g.onPress(now, attached, device.Device, number)
+		}
+	}
 	level := 0.0
 	switch g.step {
-	case stepWake:
-		// On some pads a trigger is a button too, so a button counts only while nothing moves.
-		moving := slices.ContainsFunc(g.tracks, func(t *axisTrack) bool { return t.moving(now) })
-		if slices.Contains(keys, Confirm) || goOn && !moving {
-			g.takeRest()
-		} else if goOn {
-			g.note = "Let everything come to rest before you press."
-		}
-	case stepSteer:
-		if goOn {
-			g.takeSteering(attached)
-		}
-	case stepButtons:
-		g.takeButton(wheel.Pressed, slices.Contains(keys, Confirm))
-	case stepKind:
-		if g.choose(keys, wheel.Pressed) {
-			g.takeKind()
-		}
 	case stepThrottle, stepBrake:
-		g.takePedal(now, wheel.HasForce)
-	case stepOfferForce:
-		if g.choose(keys, wheel.Pressed) {
-			g.probe = forceProbe{since: now}
-			g.advance([]guideStep{stepForce, stepDone}[g.selected])
-		}
+		g.measurePedal(now, g.calibration.Steering.Device.find(attached).HasForce)
 	case stepForce:
 		level = g.probeForce(now)
 	}
 	return g.calibration.Steering.Device.USB, level
+}
+
+func (g *Guide) onKey(now time.Time, attached []DeviceState, key Button) {
+	if choosing := g.step == stepKind || g.step == stepOfferForce; choosing && key == Left {
+		g.selected = 0
+	} else if choosing && key == Right {
+		g.selected = 1
+	}
+	if key != Confirm {
+		return
+	}
+	switch g.step {
+	case stepWake:
+		g.measureRest()
+	case stepSteer:
+		g.measureSteering(attached)
+	case stepButtons:
+		g.nextButton()
+	case stepKind:
+		g.settleKind()
+	case stepOfferForce:
+		g.probe = forceProbe{since: now, waitingSince: now}
+		g.advance([]guideStep{stepForce, stepDone}[g.selected])
+	}
+}
+
+// onPress takes a device's button. Until the steering device is known, any button of any device goes on.
+func (g *Guide) onPress(now time.Time, attached []DeviceState, device Device, number int) {
+	meaning, mapped := g.calibration.Buttons.meaning(number)
+	switch {
+	// On some pads a trigger is a button too, so a button counts only while nothing moves.
+	case g.step == stepWake && slices.ContainsFunc(g.tracks, func(t *axisTrack) bool { return t.moving(now) }):
+		g.note = "Let everything come to rest before you press."
+	case g.step <= stepSteer:
+		g.onKey(now, attached, Confirm)
+	case device != g.calibration.Steering.Device:
+	case g.step == stepButtons:
+		g.assignButton(number)
+	case mapped:
+		g.onKey(now, attached, meaning)
+	}
 }
 
 func (g *Guide) advance(to guideStep) {
@@ -170,8 +194,8 @@ func (g *Guide) trackOf(device DeviceState, index int) *axisTrack {
 	return t
 }
 
-// takeRest waits until axes have really moved, since before that they may hold start-up values.
-func (g *Guide) takeRest() {
+// measureRest waits until axes have really moved, since before that they may hold start-up values.
+func (g *Guide) measureRest() {
 	var moved []int
 	for _, t := range g.tracks {
 		if t.moves >= 2 {
@@ -198,7 +222,7 @@ func (g *Guide) mostMoved(position func(*axisTrack) int16) (most *axisTrack, tra
 	return most, travel
 }
 
-func (g *Guide) takeSteering(attached []DeviceState) {
+func (g *Guide) measureSteering(attached []DeviceState) {
 	t, travel := g.mostMoved(func(t *axisTrack) int16 { return t.value })
 	if travel < minSteerTravel {
 		g.note = "Nothing is turned. Keep it turned while you press."
@@ -237,25 +261,24 @@ func usualRange(measuredDeg float64) float64 {
 	return nearest
 }
 
-// takeButton leaves a profile's buttons as they are when the step is skipped or the press agrees with them.
-func (g *Guide) takeButton(pressed []int, skip bool) {
-	if len(pressed) == 0 && !skip {
-		return
-	}
-	if !skip {
-		buttons, number := &g.calibration.Buttons, pressed[0]
-		meaning, taken := buttons.meaning(number)
-		if taken && meaning != g.button && (meaning < g.button || number < 0) {
+// assignButton leaves a profile's buttons as they are when the press agrees with them.
+func (g *Guide) assignButton(number int) {
+	buttons := &g.calibration.Buttons
+	meaning, taken := buttons.meaning(number)
+	if taken && meaning != g.button {
+		if meaning < g.button || number < 0 {
 			g.note = fmt.Sprintf("That button already means %s.", meaning)
 			return
 		}
-		if taken && meaning != g.button {
-			*buttons.of(meaning) = slices.DeleteFunc(slices.Clone(*buttons.of(meaning)), func(n int) bool { return n == number })
-		}
-		if !taken || meaning != g.button {
-			*buttons.of(g.button) = []int{number}
-		}
+		*buttons.of(meaning) = slices.DeleteFunc(slices.Clone(*buttons.of(meaning)), func(n int) bool { return n == number })
 	}
+	if !taken || meaning != g.button {
+		*buttons.of(g.button) = []int{number}
+	}
+	g.nextButton()
+}
+
+func (g *Guide) nextButton() {
 	g.button++
 	switch {
 	case g.button < buttonCount:
@@ -267,27 +290,7 @@ func (g *Guide) takeButton(pressed []int, skip bool) {
 	}
 }
 
-// choose moves between two choices, and reports whether one was confirmed.
-func (g *Guide) choose(keys []Button, pressed []int) bool {
-	for _, number := range pressed {
-		if button, mapped := g.calibration.Buttons.meaning(number); mapped {
-			keys = append(keys, button)
-		}
-	}
-	for _, key := range keys {
-		switch key {
-		case Left:
-			g.selected = 0
-		case Right:
-			g.selected = 1
-		case Confirm:
-			return true
-		}
-	}
-	return false
-}
-
-func (g *Guide) takeKind() {
+func (g *Guide) settleKind() {
 	steering := &g.calibration.Steering
 	steering.RangeDeg = 2 * quarterTurnDeg
 	if g.selected == 0 {
@@ -296,9 +299,16 @@ func (g *Guide) takeKind() {
 	g.advance(stepThrottle)
 }
 
-func (g *Guide) takePedal(now time.Time, hasForce bool) {
+func (g *Guide) measurePedal(now time.Time, hasForce bool) {
 	t, travel := g.mostMoved(func(t *axisTrack) int16 { return t.furthest })
-	if travel < minPedalTravel*5/4 || t.moving(now) || distance(t.value, t.rest) > travel/10 {
+	if travel < minPedalTravel*5/4 || t.moving(now) {
+		return
+	}
+	if distance(t.value, t.rest) > travel/10 {
+		// On Windows an axis reads 0 until it is moved, so the first step may have taken that for its rest.
+		if now.Sub(t.movedAt) >= stuckAfter {
+			g.note = "Let the pedal go. If your foot is off it, it was not moved or not at rest in the first step: press Backspace to start again."
+		}
 		return
 	}
 	pedal := Pedal{Axis: t.Axis, Released: t.rest, Floored: t.furthest, DeadZone: pedalDeadZone}
@@ -315,7 +325,7 @@ func (g *Guide) takePedal(now time.Time, hasForce bool) {
 	}
 	g.forgetMovements()
 	throttle := g.calibration.Throttle
-	_, hasProfile := Profile(t.Device, runtime.GOOS)
+	_, hasProfile := profileOf(t.Device.USB)
 	switch {
 	case pedal.Axis == throttle.Axis && throttle.travel(pedal.Floored) > 0:
 		g.note = "That was the accelerator again."

@@ -95,7 +95,10 @@ func g29UpToPedals(t *testing.T) *calibrator {
 func (c *calibrator) handsOff(force func(level float64) float64) (level, angleDeg float64) {
 	c.tap(0)
 	var wheel gearedWheel
-	for c.guide.step == stepForce {
+	for start := c.now; c.guide.step == stepForce; {
+		if c.now.Sub(start) > time.Minute {
+			c.t.Fatalf("the force test never ends, with the wheel at %.0f°", wheel.angleRad/radPerDeg)
+		}
 		c.now = c.now.Add(2 * time.Millisecond)
 		c.devices[0].Axes[0] = int16(wheel.angleRad / radPerDeg / 900 * axisSpan)
 		_, asked := c.guide.Update(c.now, c.devices)
@@ -137,8 +140,65 @@ func TestGuideDoesNotGuessTheSign(t *testing.T) {
 	}
 }
 
+func TestTheForceTestAlwaysEnds(t *testing.T) {
+	offered := func() *calibrator {
+		c := g29UpToPedals(t)
+		c.move(0, 2, down, up)
+		c.move(0, 3, down, up)
+		return c
+	}
+	// A wheel that runs on freely is far from the centre after the first push.
+	c, coast := offered(), 0.0
+	if _, angleDeg := c.handsOff(func(level float64) float64 {
+		if coast *= 0.995; math.Abs(level) > 0.2 {
+			coast = math.Copysign(0.6, level)
+		}
+		return coast
+	}); angleDeg < 50 || !c.result().Force.Confirmed {
+		t.Errorf("reached %.0f° and found %+v", angleDeg, c.result().Force)
+	}
+
+	for name, positions := range map[string][]int16{"left turned": {7000}, "never still": {400, -400}} {
+		c = offered()
+		c.move(0, 0, positions[0])
+		c.guide.Key(Confirm)
+		for i := range 100 {
+			c.now, c.devices[0].Axes[0] = c.now.Add(100*time.Millisecond), positions[i%len(positions)]
+			if _, level := c.guide.Update(c.now, c.devices); level != 0 {
+				t.Fatalf("%s: pushed with %g", name, level)
+			}
+		}
+		c.expect("Force feedback", "did not lie still")
+	}
+}
+
+// Opening the motor holds up the poll that follows the steering step, and the next poll brings every press made meanwhile.
+func TestGuideLosesNoPressOfAPollThatWasHeldUp(t *testing.T) {
+	c := newCalibrator(t, g29At(0, up, up))
+	c.move(0, 0, 2000, 0)
+	c.move(0, 2, down, up)
+	c.tap(0)
+	c.move(0, 0, 6500)
+	c.tap(0)
+	c.devices[0].Pressed = []int{0, 2}
+	c.wait()
+	c.tap(5, 4, 9)
+	c.expect("Accelerator", "")
+}
+
+func TestGuideSaysWhyAPedalThatNeverReportedCannotComeBackToRest(t *testing.T) {
+	c := newCalibrator(t, g29At(0, up, 0))
+	c.move(0, 0, 2000, 0)
+	c.move(0, 2, down, up)
+	c.key(Confirm)
+	c.move(0, 0, 6500)
+	c.key(Confirm, Confirm, Confirm, Confirm, Confirm, Confirm)
+	c.move(0, 2, down, up)
+	c.move(0, 3, up, down, up, up)
+	c.expect("Brake", "start again")
+}
+
 func TestGuideRefusesAG29sCombinedPedals(t *testing.T) {
-	needLinux(t)
 	c := newCalibrator(t, g29At(0, -129, -129))
 	c.move(0, 0, 2000, 0)
 	c.move(0, 2, down, -129)

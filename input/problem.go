@@ -1,9 +1,7 @@
 package input
 
 import (
-	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -42,55 +40,11 @@ const (
 	ForceUnconfirmed  ProblemCode = "force_unconfirmed"
 )
 
+// Kinds that no program needs by name.
 const (
-	calibrateCommand = "'tailgate wheel --calibrate'"
-	permissionCure   = "Copy tailgate's udev rule, 70-tailgate-wheel.rules, to /etc/udev/rules.d and plug the device in again. " +
-		"Or run 'sudo usermod -aG input $USER' and log in again."
+	axisFuzz  ProblemCode = "axis_fuzz"
+	wrongAxes ProblemCode = "wrong_axes"
 )
-
-var (
-	noWheel = Problem{NoWheel, "No wheel or pad is plugged in.",
-		"Check the USB cable and the wheel's mains adapter, and try a port on the computer itself rather than a hub. " +
-			"A G29's switch belongs on PS3. A powered wheel turns from stop to stop when it is plugged in.", true}
-	ps4Mode = Problem{PS4Mode, "The G29's switch is on PS4, where it has no force feedback and coarse steering.",
-		"Unplug the wheel, slide the switch above its hub to PS3, and plug it in again.", true}
-	compatibilityMode = Problem{CompatibilityMode, "The wheel is in compatibility mode, posing as an older model with coarse steering.",
-		"It should leave that mode about a second after it is plugged in. If it stays, run 'sudo modprobe hid-logitech', " +
-			"remove any lg4ff_no_autoswitch option from /etc/modprobe.d, and plug it in again.", true}
-	xboxMode = Problem{XboxMode, "The wheel is still in Xbox mode, where it offers no joystick.",
-		"Install usb-modeswitch ('sudo apt install usb-modeswitch') and plug the wheel in again.", true}
-
-	// wrongModes are the ids that a known wheel takes while it is not itself.
-	wrongModes = map[USBID]Problem{
-		"046d:c260": ps4Mode,
-		"046d:c294": compatibilityMode,
-		"046d:c261": xboxMode,
-		"046d:c26d": xboxMode,
-	}
-)
-
-// wrongModeOf passes the old Driving Force and its kin, whose id the newer wheels borrow under their own names.
-func wrongModeOf(device Device) (Problem, bool) {
-	mode, wrong := wrongModes[device.USB]
-	return mode, wrong && (mode.Code != CompatibilityMode || !olderLogitech.MatchString(device.Name))
-}
-
-var olderLogitech = regexp.MustCompile(`(?i)Logitech (Driving Force|Formula Force)( EX| RX)?$`)
-
-// combinedPedals names the driver's setting if its file is known.
-func combinedPedals(file string, blocking bool) Problem {
-	cure := "Turn off combined pedals in the wheel's driver (combine_pedals on Linux, Logitech's software on Windows), and plug it in again."
-	if file != "" {
-		cure = fmt.Sprintf("Run 'echo 0 | sudo tee %s', and turn off combined pedals in any wheel utility that sets it.", file)
-	}
-	return Problem{CombinedPedals, "The pedals are combined on one axis, so they cannot be told apart when both are pressed, and may both seem half pressed.", cure, blocking}
-}
-
-func noForce(device Device) Problem {
-	known, _ := profileOf(device.USB)
-	return Problem{NoForce, fmt.Sprintf("%s offers no force feedback, so it will be limp. It can still drive.", device),
-		cmp.Or(known.ForceCure, "If it has a motor, install a driver that gives it constant force."), false}
-}
 
 // Problems names what is wrong with the rig, the worst first, given the devices as last polled and
 // what the system says of them.
@@ -125,7 +79,9 @@ func (r *Rig) connectedProblems(attached []DeviceState, system System) []Problem
 		_, isKnown := profileOf(p.usb)
 		_, inWrongMode := wrongModes[p.usb]
 		if slices.ContainsFunc(axes[:], func(a Axis) bool { return a.Device.USB == p.usb }) {
-			found = append(found, p.Problem)
+			if p.Code != NoDriver && p.Code != CompatibilityMode { // SDL reads it as itself, whatever the system's list says
+				found = append(found, p.Problem)
+			}
 		} else if isKnown || inWrongMode {
 			// It does not stop this rig, but may be the wheel that was meant to drive.
 			p.Blocking = false
@@ -164,27 +120,32 @@ func (r *Rig) pedalProblems() []Problem {
 	if r.calibration.Throttle.Axis == r.calibration.Brake.Axis {
 		return []Problem{combinedPedals("", false)}
 	}
-	if r.throttle.trusted && r.brake.trusted {
+	if r.reading.Ready() {
 		return nil
 	}
-	throttle := r.throttle.resting(r.calibration.Throttle, r.reading.At)
-	brake := r.brake.resting(r.calibration.Brake, r.reading.At)
+	now := r.reading.At
+	throttle, brake := r.throttle.resting(now), r.brake.resting(now)
 	halfway := func(travel float64) bool { return travel > 0.4 && travel < 0.6 }
-	if halfway(throttle) && halfway(brake) {
+	// Logitech's software for Windows puts both pedals on the accelerator's axis, and the brake's then stays silent.
+	if halfway(throttle) && (halfway(brake) || !r.brake.moved) {
 		return []Problem{combinedPedals("", true)}
 	}
 	var stuck []string
-	if throttle > 0 && !r.throttle.trusted {
+	if throttle > 0 {
 		stuck = append(stuck, fmt.Sprintf("The accelerator stays %.0f %% pressed.", 100*throttle))
 	}
-	if brake > 0 && !r.brake.trusted {
+	if brake > 0 {
 		stuck = append(stuck, fmt.Sprintf("The brake stays %.0f %% pressed.", 100*brake))
 	}
-	if stuck == nil {
-		return nil
+	switch {
+	case stuck != nil:
+		return []Problem{{PedalNotReleased, strings.Join(stuck, " "),
+			"Take both feet off and check the pedals' cable. A pedal that rests there by itself is reversed or off its stop: run " + calibrateCommand + ".", true}}
+	case r.brake.trusted && !r.throttle.pressed && now.Sub(r.brake.stillSince) >= stuckAfter:
+		return []Problem{{wrongAxes, "The brake has been pressed, but not the accelerator.",
+			"If that was the accelerator, the driver numbers the pedals in another order: run " + calibrateCommand + ".", true}}
 	}
-	return []Problem{{PedalNotReleased, strings.Join(stuck, " "),
-		"Take both feet off and check the pedals' cable. If it rests there by itself, run " + calibrateCommand + ".", true}}
+	return nil
 }
 
 func (c Calibration) forceProblems(hasForce bool) []Problem {
@@ -204,7 +165,7 @@ func (s Saved) whyUnusable(attached []DeviceState) []Problem {
 	var problems []Problem
 	for _, device := range attached {
 		c, known := s.calibrationFor(device.Device)
-		mode, inWrongMode := wrongModeOf(device.Device)
+		mode, inWrongMode := s.wrongMode(device.Device)
 		switch {
 		case s.damaged[device.USB] != nil:
 			problems = append(problems, Problem{BadCalibration, fmt.Sprintf("The saved calibration cannot be used: %v.", s.damaged[device.USB]),

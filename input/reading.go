@@ -23,6 +23,8 @@ type Reading struct {
 	Presses     Presses
 	// Force is what the force law asks for, from -1 (full, to the left) to 1, even of a wheel with no motor.
 	Force float64
+	// letGo marks the pedals that have been pressed and now lie released, and so need only rest to be trusted.
+	letGo Trust
 }
 
 // RawAxes are the device's own numbers, start-up values included.
@@ -44,12 +46,17 @@ func (r Reading) Need() Need {
 	switch {
 	case !r.Connected:
 		return NeedWheel
-	case !r.Trusted.Throttle:
+	// A pedal that only has to rest comes last, so that nobody is asked again for what they have just done.
+	case !r.Trusted.Throttle && !r.letGo.Throttle:
 		return NeedThrottle
-	case !r.Trusted.Brake:
+	case !r.Trusted.Brake && !r.letGo.Brake:
 		return NeedBrake
 	case !r.Trusted.Steer:
 		return NeedSteering
+	case !r.Trusted.Brake:
+		return NeedBrake
+	case !r.Trusted.Throttle:
+		return NeedThrottle
 	}
 	return NeedNothing
 }

@@ -8,9 +8,12 @@ import (
 const (
 	// trustedPress is how far a pedal must go down to count as pressed.
 	trustedPress = 0.25
+	// A pedal must lie released for as long as it was last down, within these bounds. A reversed pedal
+	// reads as released only while a foot holds it down, and lies at the other end for longer.
+	minPedalRest, maxPedalRest = 500 * time.Millisecond, 2 * time.Second
 	// trustedCentreRad is how near the centre the wheel must come before it steers the car.
 	trustedCentreRad = 20 * radPerDeg
-	// stuckAfter is how long an untrusted pedal must rest part way down before that is called a fault.
+	// stuckAfter is how long a pedal must rest down, during the check, before that is called a fault.
 	stuckAfter = 3 * time.Second
 )
 
@@ -51,6 +54,7 @@ func (r *Rig) Update(now time.Time, attached []DeviceState) Reading {
 	if wheel.RangeDeg > 0 {
 		r.calibration.Steering.RangeDeg = wheel.RangeDeg
 	}
+	r.calibration.DriverGain = wheel.DriverGain
 	if continues { // a button that is down at start-up was not pressed
 		r.notePresses(wheel.Pressed)
 	} else {
@@ -60,10 +64,15 @@ func (r *Rig) Update(now time.Time, attached []DeviceState) Reading {
 		r.brake = pedalWatch{last: raw[2], stillSince: now}
 	}
 	r.reading.Raw = RawAxes{raw[0], raw[1], raw[2]}
-	r.reading.Controls.WheelRad = r.steering.update(r.calibration.Steering, raw[0])
-	r.reading.Controls.Throttle = r.throttle.update(r.calibration.Throttle, raw[1], now)
-	r.reading.Controls.Brake = r.brake.update(r.calibration.Brake, raw[2], now)
+	r.throttle.follow(r.calibration.Throttle, raw[1], now)
+	r.brake.follow(r.calibration.Brake, raw[2], now)
+	// No control earns trust while a pedal is down. Otherwise holding a reversed pedal would pass for letting it go.
+	feetOff := !r.throttle.down() && !r.brake.down()
+	r.reading.Controls.WheelRad = r.steering.update(r.calibration.Steering, raw[0], feetOff)
+	r.reading.Controls.Throttle = r.throttle.control(now, feetOff)
+	r.reading.Controls.Brake = r.brake.control(now, feetOff)
 	r.reading.Trusted = Trust{r.steering.trusted, r.throttle.trusted, r.brake.trusted}
+	r.reading.letGo = Trust{Throttle: r.throttle.pressed && !r.throttle.down(), Brake: r.brake.pressed && !r.brake.down()}
 	return r.reading
 }
 
@@ -104,46 +113,65 @@ type steeringWatch struct {
 	trusted bool
 }
 
-func (w *steeringWatch) update(s Steering, raw int16) float64 {
+func (w *steeringWatch) update(s Steering, raw int16, feetOff bool) float64 {
 	if raw != w.last {
 		w.last = raw
 		w.changes++
 	}
 	angle := s.angleRad(raw)
-	w.trusted = w.trusted || w.changes >= 2 && math.Abs(angle) < min(trustedCentreRad, s.lockRad()/2)
+	w.trusted = w.trusted || feetOff && w.changes >= 2 && math.Abs(angle) < min(trustedCentreRad, s.lockRad()/2)
 	if !w.trusted {
 		return 0
 	}
 	return angle
 }
 
-// pedalWatch trusts a pedal after a press and a release. The start-up value looks like a press, so it does not count.
+// pedalWatch trusts a pedal once it has been released, then pressed, and then has rested at released.
+// The start-up value looks like a press, so it does not count.
 type pedalWatch struct {
-	last                    int16
-	stillSince              time.Time
-	moved, pressed, trusted bool
+	last       int16 // the value when it last moved by more than noise
+	stillSince time.Time
+	travel     float64
+	// leftAt and returnedAt are when it last left the released position, and when it came back.
+	leftAt, returnedAt                time.Time
+	moved, released, pressed, trusted bool
 }
 
-func (w *pedalWatch) update(p Pedal, raw int16, now time.Time) float64 {
+func (w *pedalWatch) follow(p Pedal, raw int16, now time.Time) {
 	if distance(raw, w.last) > axisNoise {
 		w.last, w.stillSince, w.moved = raw, now, true
 	}
 	travel := p.travel(raw)
-	w.pressed = w.pressed || w.moved && travel > trustedPress
-	w.trusted = w.trusted || w.pressed && travel == 0
+	if w.travel == 0 && travel > 0 {
+		w.leftAt = now
+	} else if w.travel > 0 && travel == 0 {
+		w.returnedAt = now
+	}
+	w.travel = travel
+	w.released = w.released || travel == 0
+	w.pressed = w.pressed || w.released && travel > trustedPress
+}
+
+// down is false for a pedal that has not moved, which may still show a start-up value.
+func (w *pedalWatch) down() bool { return w.moved && w.travel > 0 }
+
+// control returns the travel that may reach the car.
+func (w *pedalWatch) control(now time.Time, feetOff bool) float64 {
+	rest := min(max(w.returnedAt.Sub(w.leftAt), minPedalRest), maxPedalRest)
+	w.trusted = w.trusted || w.pressed && feetOff && now.Sub(w.returnedAt) >= rest
 	if !w.trusted {
 		return 0
 	}
-	return travel
+	return w.travel
 }
 
 // axisNoise is the jitter of an axis at rest: a little over two steps of an 8-bit pedal.
 const axisNoise = 600
 
 // resting returns where a pedal has lain for some time, or 0 while it moves or may still show a start-up value.
-func (w pedalWatch) resting(p Pedal, now time.Time) float64 {
+func (w *pedalWatch) resting(now time.Time) float64 {
 	if now.Sub(w.stillSince) < stuckAfter || !w.moved && (w.last == 0 || w.last == math.MinInt16) {
 		return 0
 	}
-	return p.travel(w.last)
+	return w.travel
 }

@@ -52,6 +52,14 @@ func (b *bench) poll(attached ...DeviceState) Reading {
 	return b.Update(b.now, attached)
 }
 
+// hold polls one state for a while.
+func (b *bench) hold(length time.Duration, state DeviceState) (r Reading) {
+	for end := b.now.Add(length); b.now.Before(end); {
+		r = b.poll(state)
+	}
+	return r
+}
+
 func codes(problems []Problem) []ProblemCode {
 	var found []ProblemCode
 	for _, p := range problems {
@@ -74,6 +82,9 @@ func TestTrustIsEarnedControlByControl(t *testing.T) {
 			{g29At(50, up, down), NeedBrake},
 			{g29At(50, up, up), NeedSteering},
 			{g29At(9000, up, up), NeedSteering},
+			{g29At(0, up, up), NeedBrake}, // which has not rested yet
+			{g29At(0, up, up), NeedBrake},
+			{g29At(0, up, up), NeedBrake},
 			{g29At(0, up, up), NeedNothing},
 		} {
 			if r := b.poll(step.state); r.Need() != step.need || r.Controls != (sim.Controls{}) || (r.Need().String() == "") != r.Ready() {
@@ -82,6 +93,61 @@ func TestTrustIsEarnedControlByControl(t *testing.T) {
 		}
 		if got := b.poll(g29At(down, down, down)).Controls; got.Throttle != 1 || got.Brake != 1 || math.Abs(got.WheelRad+2.5*math.Pi) > 1e-3 {
 			t.Errorf("%s: full lock and floored pedals read %+v", name, got)
+		}
+	}
+}
+
+// Whichever pedals are reversed, and in whatever order and for however long a person tries them, the check fails and says why.
+func TestReversedPedalsNeverPassTheCheck(t *testing.T) {
+	for name, reversed := range map[string][2]bool{"both": {true, true}, "accelerator": {true, false}, "brake": {false, true}} {
+		for _, startUp := range []int16{down, 0} {
+			for _, press := range []time.Duration{100 * time.Millisecond, 700 * time.Millisecond, 1500 * time.Millisecond} {
+				b, state := newBench(g29Profile()), g29At(startUp, startUp, startUp)
+				hold := func(length time.Duration, axis int, value int16) {
+					state.Axes[axis] = value
+					for end := b.now.Add(length); b.now.Before(end); {
+						if b.poll(state).Ready() {
+							t.Fatalf("%s reversed, start-up %d, presses of %v: ready at %v", name, startUp, press, state.Axes)
+						}
+					}
+				}
+				for range 3 {
+					for _, steer := range []int16{0, 3000, 0} {
+						hold(time.Second, 0, steer)
+					}
+					for pedal, isReversed := range reversed {
+						rest, floor := int16(up), int16(down)
+						if isReversed {
+							rest, floor = floor, rest
+						}
+						hold(100*time.Millisecond, 2+pedal, rest)
+						hold(press, 2+pedal, floor)
+						hold(2*time.Second, 2+pedal, rest)
+					}
+				}
+				hold(stuckAfter, 0, 0)
+				if got := b.Problems(b.attached, System{})[0]; got.Code != PedalNotReleased || !strings.Contains(got.String(), "reversed") {
+					t.Errorf("%s: %v", name, got)
+				}
+			}
+		}
+	}
+}
+
+func TestPedalsAsWindowsMayGiveThemAreDiagnosed(t *testing.T) {
+	for want, states := range map[ProblemCode][]DeviceState{
+		// Combined on the accelerator's axis: the accelerator is pressed, and then the brake.
+		CombinedPedals: {g29At(0, 0, 0), g29At(0, down, 0), g29At(0, -129, 0), g29At(0, up, 0), g29At(0, -129, 0)},
+		// With no Logitech driver, the accelerator is on the axis that the profile has for the brake.
+		wrongAxes: {g29At(0, 0, 0), g29At(0, 0, up), g29At(0, 0, down), g29At(0, 0, up)},
+	} {
+		b := newBench(g29Profile())
+		for _, state := range states {
+			b.hold(time.Second, state)
+		}
+		b.hold(stuckAfter, states[len(states)-1])
+		if got := b.Problems(b.attached, System{})[0]; got.Code != want || !got.Blocking {
+			t.Errorf("got %+v, want %s", got, want)
 		}
 	}
 }
@@ -117,7 +183,7 @@ func TestUnpluggedWheelIsNotBlamedOnAStrayPad(t *testing.T) {
 }
 
 func TestDriversRangeOverridesTheCalibration(t *testing.T) {
-	b := newBench()
+	b := newBench(g29Profile())
 	var r Reading
 	for _, steer := range []int16{0, 900, 0, 16384} {
 		state := g29At(steer, up, up)

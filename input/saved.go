@@ -124,6 +124,7 @@ func (c Calibration) Save() (string, error) {
 	if err != nil {
 		return "", err
 	}
+	c.DriverGain = nil
 	text, err := json.MarshalIndent(c, "", "  ")
 	if err != nil {
 		return "", err
@@ -148,7 +149,7 @@ func (c Calibration) Save() (string, error) {
 
 // calibrationFor returns a device's saved calibration, or else its profile.
 func (s Saved) calibrationFor(device Device) (Calibration, bool) {
-	if _, wrong := wrongModeOf(device); wrong || s.damaged[device.USB] != nil {
+	if _, wrong := s.wrongMode(device); wrong || s.damaged[device.USB] != nil {
 		return Calibration{}, false
 	}
 	if c, ok := s.calibrations[device.USB]; ok {

@@ -10,7 +10,7 @@ import (
 )
 
 func saveG29(t *testing.T) (c Calibration, path, text string) {
-	needLinux(t)
+	t.Setenv("AppData", t.TempDir())
 	t.Setenv("XDG_CONFIG_HOME", t.TempDir())
 	c = g29Profile()
 	c.Source, c.Brake.Floored = sourceGuided, -20000

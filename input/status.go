@@ -77,11 +77,15 @@ func (s Status) String() string {
 	return strings.TrimLeft(text.String(), "\n")
 }
 
-// Summary says in a sentence where the calibration came from and what its steering range is.
+// Summary says where the calibration came from, its steering range, and the driver's gain if that weakens the force.
 func (c Calibration) Summary() string {
 	source := "Saved calibration"
 	if c.Source == sourceProfile {
 		source = "Built-in profile"
 	}
-	return fmt.Sprintf("%s, steering over %.0f°.", source, c.Steering.RangeDeg)
+	summary := fmt.Sprintf("%s, steering over %.0f°.", source, c.Steering.RangeDeg)
+	if c.DriverGain != nil && *c.DriverGain < 1 {
+		summary += fmt.Sprintf(" The driver's gain scales every force to %.0f %%.", 100**c.DriverGain)
+	}
+	return summary
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"math/big"
 	"math/bits"
 	"os"
@@ -25,8 +26,8 @@ const (
 	touchKey        = 0x14a
 )
 
-// System is what Linux says of the wheels, pedals and pads that are plugged in. It sees what SDL
-// cannot: devices that the user may not open, and the driver's settings. On other systems it is empty.
+// System is what the operating system says of the wheels, pedals and pads that are plugged in. It sees what SDL cannot:
+// devices that are no joystick yet and, on Linux, the driver's settings and devices that the user may not open.
 type System struct {
 	joysticks []joystick
 	usb       []USBID
@@ -46,8 +47,9 @@ type deviceProblem struct {
 	usb USBID
 }
 
-// InspectSystem reads sys/ and looks at dev/ below a root, which is "/" on a live system. It opens no device.
-func InspectSystem(root string) System { return inspect(root, mayOpen) }
+// InspectSystem reads sys/ and looks at dev/ below a root, which is "/" on a live system. On Windows it reads the
+// Device Manager's list instead. It opens no device.
+func InspectSystem(root string) System { return inspectSystem(root) }
 
 func inspect(root string, mayOpen func(path string, write bool) bool) System {
 	var system System
@@ -65,6 +67,9 @@ func inspect(root string, mayOpen func(path string, write bool) bool) System {
 		j.HasForce = readBits(folder, "capabilities/ff").Bit(ffConstant) == 1
 		if degrees, err := strconv.Atoi(readAttribute(folder, "device/range")); err == nil && degrees >= minRangeDeg && degrees <= maxRangeDeg {
 			j.RangeDeg = float64(degrees)
+		}
+		if gain, err := strconv.ParseUint(readAttribute(folder, "device/gain"), 10, 16); err == nil {
+			j.DriverGain = new(float64(gain) / math.MaxUint16)
 		}
 		if mode := readAttribute(folder, "device/combine_pedals"); mode != "" && mode != "0" {
 			j.combinedBy = filepath.Join(folder, "device/combine_pedals")
@@ -85,6 +90,32 @@ func (s System) RangeDeg(id USBID) float64 {
 		}
 	}
 	return 0
+}
+
+// AddSettings fills in what a device's driver is set to, which SDL does not know.
+func (s System) AddSettings(device *DeviceState) {
+	device.RangeDeg = s.RangeDeg(device.USB)
+	for _, j := range s.joysticks {
+		if j.USB == device.USB && j.DriverGain != nil {
+			device.DriverGain = j.DriverGain
+		}
+	}
+}
+
+// ClearFuzz turns off Linux's filter on each joystick's axes until it is plugged in again, and names those where that fails.
+// The filter holds back changes under 1/512 of an axis's range and smooths larger ones: 1.7° of stickiness on a 900° wheel.
+func (s System) ClearFuzz() []Problem {
+	var problems []Problem
+	for _, j := range s.joysticks {
+		if !j.readable {
+			continue
+		}
+		if err := clearFuzz(j.node); err != nil {
+			problems = append(problems, Problem{axisFuzz, fmt.Sprintf("The kernel's fuzz, which hides small movements, could not be cleared for %s: %v.", j.Device, err),
+				fmt.Sprintf("Run 'sudo evdev-joystick --evdev %s --fuzz 0', from the package joystick.", j.node), false})
+		}
+	}
+	return problems
 }
 
 // devices returns the devices that SDL would be able to open, with every axis at 0.
@@ -113,8 +144,7 @@ func (s System) problems(saved Saved) []deviceProblem {
 		if mode, wrong := wrongModes[id]; wrong {
 			problems = append(problems, deviceProblem{mode, id})
 		} else if p, known := profileOf(id); known {
-			problems = append(problems, deviceProblem{Problem{NoDriver, fmt.Sprintf("A %s is on USB, but no driver has made a joystick of it.", p.Name),
-				p.ForceCure + " Then plug it in again; 'sudo dmesg' shows what the kernel made of it.", true}, id})
+			problems = append(problems, deviceProblem{noDriver(p), id})
 		}
 	}
 	return problems
@@ -123,7 +153,7 @@ func (s System) problems(saved Saved) []deviceProblem {
 func (j joystick) problems(saved Saved) []Problem {
 	var problems []Problem
 	c, calibrated := saved.calibrationFor(j.Device)
-	if mode, wrong := wrongModeOf(j.Device); wrong {
+	if mode, wrong := saved.wrongMode(j.Device); wrong {
 		problems = append(problems, mode)
 	}
 	switch {

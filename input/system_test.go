@@ -1,6 +1,7 @@
 package input
 
 import (
+	"encoding/json"
 	"maps"
 	"os"
 	"path/filepath"
@@ -67,7 +68,9 @@ func TestEachFaultGetsItsCauseAndCure(t *testing.T) {
 		"compatibility": {pluggedIn("c294", nil), false, []ProblemCode{CompatibilityMode}, "modprobe hid-logitech"},
 		"older model":   {pluggedIn("c294", files{event + "name": "Logitech Logitech Driving Force"}), false, []ProblemCode{NotCalibrated}, "--calibrate"},
 		"Xbox G920":     {pluggedIn("c261", noJoystick), false, []ProblemCode{XboxMode}, "usb-modeswitch"},
-		"Xbox G923":     {pluggedIn("c26d", noJoystick), false, []ProblemCode{XboxMode}, "usb-modeswitch"},
+		"Xbox G923":     {pluggedIn("c26d", noJoystick), false, []ProblemCode{XboxMode}, "usb_modeswitch -v 046d -p c26d"},
+		"PS G923":       {pluggedIn("c267", nil), false, []ProblemCode{PS4Mode}, "new-lg4ff"},
+		"low gain":      {pluggedIn("c24f", files{event + "device/gain": "32768"}), true, []ProblemCode{ForceUnconfirmed}, "every force to 50 %"},
 		"no driver":     {pluggedIn("c262", noJoystick), false, []ProblemCode{NoDriver}, "hid-logitech-hidpp"},
 		"combined":      {pluggedIn("c24f", files{event + "device/combine_pedals": "1"}), false, []ProblemCode{CombinedPedals, ForceUnconfirmed}, "device/combine_pedals'"},
 		"no force":      {pluggedIn("c266", files{event + "capabilities/ff": "0"}), true, []ProblemCode{NoForce}, "new-lg4ff"},
@@ -97,5 +100,33 @@ func TestSeparatePedalsAreMissedOrFoundShut(t *testing.T) {
 		if !slices.Equal(codes(got.Problems), want.codes) || got.Usable != (want.codes == nil) {
 			t.Errorf("want %v, got %s", want.codes, got)
 		}
+	}
+}
+
+func TestTheDriversGainIsInTheCalibrationThatASessionStores(t *testing.T) {
+	for gain, want := range map[string]string{"0": `"driver_gain":0}`, "13107": `"driver_gain":0.2}`, "": `"confirmed":false}}`} {
+		state, b := g29At(0, up, up), newBench()
+		inspectTree(t, pluggedIn("c24f", files{event + "device/gain": gain})).AddSettings(&state)
+		b.poll(state)
+		c, _ := b.Calibration()
+		if stored, _ := json.Marshal(c); !strings.HasSuffix(string(stored), want) {
+			t.Errorf("gain %q gave %s", gain, stored)
+		}
+	}
+}
+
+func TestFuzzThatCannotBeClearedIsNamed(t *testing.T) {
+	// The node is a plain file here, which takes no commands.
+	if got := inspectTree(t, pluggedIn("c24f", nil)).ClearFuzz(); len(got) != 1 || got[0].Blocking || !strings.Contains(got[0].Cure, "event5 --fuzz 0") {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestAG923CalibratedInPlayStationModeStillDrives(t *testing.T) {
+	c := g29Profile()
+	c.Steering.Device.USB, c.Throttle.Device.USB, c.Brake.Device.USB = g923PlayStationMode, g923PlayStationMode, g923PlayStationMode
+	got := inspectTree(t, pluggedIn("c267", files{event + "capabilities/ff": "0"})).Status(newBench(c).saved)
+	if !got.Usable || !strings.Contains(got.String(), "new-lg4ff") {
+		t.Errorf("got %s", got)
 	}
 }

@@ -15,6 +15,7 @@ import (
 
 func wheelPanelFor(t *testing.T, out *strings.Builder) *wheelPanel {
 	t.Setenv("XDG_CONFIG_HOME", t.TempDir())
+	t.Setenv("AppData", t.TempDir())
 	w, err := wheel.Open()
 	if err != nil {
 		t.Fatal(err)

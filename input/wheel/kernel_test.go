@@ -74,6 +74,14 @@ func TestKernelStartUpValuesReachNeitherCarNorMotor(t *testing.T) {
 	}
 }
 
+func TestKernelFuzzIsCleared(t *testing.T) {
+	w, k := wokenKernelWheel(t)
+	// With the fuzz in place, the kernel would hold back a change under 1.7°.
+	if k.report(0.5, 0, 0); math.Abs(w.Reading().Controls.WheelRad*180/math.Pi-0.5) > 0.03 {
+		t.Errorf("half a degree reads %+v", w.Reading())
+	}
+}
+
 func TestKernelForceIsShortRampedPacedAndTowardTheCentre(t *testing.T) {
 	w, k := wokenKernelWheel(t)
 	k.report(15, 0, 0)

@@ -108,6 +108,7 @@ func plugKernelWheel(t *testing.T, withMotor bool) *kernelWheel {
 	setup := uinputSetup{Bus: unix.BUS_USB, Vendor: 0x046d, Product: 0xc24f, Version: 0x111}
 	copy(setup.Name[:], "Logitech G29 Driving Force Racing Wheel")
 	setup.Max[absX], setup.Max[absY], setup.Max[absZ], setup.Max[absRZ] = 65535, 255, 255, 255
+	setup.Fuzz[absX] = 255 // as the generic HID driver sets it
 	k.enable(uiSetEvBit, unix.EV_KEY, unix.EV_ABS)
 	k.enable(uiSetAbsBit, absX, absY, absZ, absRZ)
 	for button := range 16 {
@@ -210,6 +211,7 @@ func (k *kernelWheel) wake() {
 	for _, state := range [][3]float64{{0, 0, 0}, {0, 1, 0}, {0, 0, 1}, {15, 0, 0}, {-15, 0, 0}, {0, 0, 0}} {
 		k.report(state[0], state[1], state[2])
 	}
+	time.Sleep(600 * time.Millisecond) // the pedals must rest
 }
 
 func (k *kernelWheel) playsSince(start time.Duration) []play {

@@ -33,6 +33,7 @@ type Wheel struct {
 	rig      *input.Rig
 	law      input.ForceLaw
 	system   input.System
+	fuzzy    []input.Problem // the devices whose fuzz could not be cleared
 	attached []input.DeviceState
 	reading  input.Reading
 	guide    *input.Guide // while calibrating
@@ -102,14 +103,16 @@ func (w *Wheel) Calibration() (input.Calibration, bool) {
 func (w *Wheel) Status() input.Status {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return w.rig.Status(copyStates(nil, w.attached), w.system)
+	status := w.rig.Status(copyStates(nil, w.attached), w.system)
+	status.Problems = append(status.Problems, w.fuzzy...)
+	return status
 }
 
 // Problems names what is wrong with the rig, the worst first.
 func (w *Wheel) Problems() []input.Problem {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return w.rig.Problems(w.attached, w.system)
+	return append(w.rig.Problems(w.attached, w.system), w.fuzzy...)
 }
 
 // Feel gives the wheel the car's force, at a strength from 0 to 1. Call it every tick or frame while
@@ -187,10 +190,22 @@ func (w *Wheel) inspect() {
 	w.system = system
 }
 
+// prepareDevices follows each change of devices, because the driver's settings must be right from the first reading on.
+func (w *Wheel) prepareDevices() {
+	system := input.InspectSystem("/")
+	var fuzzy []input.Problem
+	if sdlthread.VirtualDevices == 0 {
+		fuzzy = system.ClearFuzz()
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.system, w.fuzzy = system, fuzzy
+}
+
 // poll runs on SDL's thread. The lock is never held during a call to SDL, which may block on a device.
 func (w *Wheel) poll() {
 	if w.devices.poll() {
-		w.inspect() // the steering range must be known before the first reading
+		w.prepareDevices()
 	}
 	now := time.Now()
 	steering, level := w.update(now, w.devices.states)
@@ -203,7 +218,7 @@ func (w *Wheel) update(now time.Time, states []input.DeviceState) (input.USBID, 
 	defer w.mu.Unlock()
 	w.attached = copyStates(w.attached, states)
 	for i := range w.attached {
-		w.attached[i].RangeDeg = w.system.RangeDeg(w.attached[i].USB)
+		w.system.AddSettings(&w.attached[i])
 	}
 	w.reading = w.rig.Update(now, w.attached)
 	if w.guide != nil {

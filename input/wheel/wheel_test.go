@@ -2,6 +2,7 @@ package wheel_test
 
 import (
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 func open(t *testing.T) *wheel.Wheel {
 	t.Helper()
 	t.Setenv("XDG_CONFIG_HOME", t.TempDir())
+	t.Setenv("AppData", t.TempDir())
 	w, err := wheel.Open()
 	if err != nil {
 		t.Fatal(err)
@@ -67,11 +69,11 @@ func TestStartUpValuesNeverReachTheCar(t *testing.T) {
 		t.Fatalf("at start-up: %+v", r)
 	}
 	g.Wake()
-	// The axes and numbers of a G29 on Linux, written out so as not to lean on the profile.
-	g.SetAxis(0, 3277)
-	g.SetAxis(1, -32768)
-	g.SetAxis(2, -32768)
-	g.SetAxis(3, 32767)
+	// A G29's axes and numbers, written out so as not to lean on the profile. Its clutch is pressed too.
+	axes := map[string][]int16{"linux": {3277, -32768, -32768, 32767}, "windows": {3277, -32768, 32767, -32768}}[runtime.GOOS]
+	for axis, value := range axes {
+		g.SetAxis(axis, value)
+	}
 	if r := w.Reading(); !r.Ready() || !near(r.Controls, sim.Controls{WheelRad: math.Pi / 4, Throttle: 1}) {
 		t.Errorf("after waking: %+v", r)
 	}
@@ -171,10 +173,15 @@ func TestPedalsOnTheirOwnCableDriveAndAreMissed(t *testing.T) {
 	}
 	w.EndGuide()
 	g.Wake()
-	for _, value := range []int16{-30000, 30000, -30000, 0} {
-		pedals.SetAxis(0, value)
-		pedals.SetAxis(1, value)
+	press := func(values ...int16) {
+		for _, value := range values {
+			pedals.SetAxis(0, value)
+			pedals.SetAxis(1, value)
+		}
 	}
+	press(-30000, 30000, -30000)
+	eventually(t, "trust", func() bool { return w.Reading().Ready() })
+	press(0)
 	if r := w.Reading(); !r.Ready() || !near(r.Controls, sim.Controls{Throttle: 0.5, Brake: 0.5}) {
 		t.Fatalf("%+v", r)
 	}

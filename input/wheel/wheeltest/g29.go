@@ -3,6 +3,7 @@ package wheeltest
 import (
 	"math"
 	"runtime"
+	"time"
 
 	"tailgate/input"
 )
@@ -27,15 +28,19 @@ func AttachG29() (*G29, error) {
 	return &G29{joystick, layout}, nil
 }
 
-// Wake does what a participant is asked to do before driving: it presses and releases each pedal, and
-// turns the wheel and centres it. The wheel must be open to see this.
+// Wake does what a participant is asked to do before driving: it presses and releases each pedal, turns
+// the wheel and centres it, and lets the pedals rest. The wheel must be open to see this.
 func (g *G29) Wake() {
+	start := time.Now()
 	for _, pedals := range [][2]float64{{0, 0}, {1, 0}, {0, 1}, {0, 0}} {
 		g.Pedals(pedals[0], pedals[1])
 	}
 	for _, angleRad := range []float64{0, 0.2, -0.2, 0} {
 		g.Steer(angleRad)
 	}
+	// A pedal must rest for half a second, or for as long as it was down.
+	time.Sleep(max(time.Second/2, time.Since(start)))
+	g.Steer(0)
 }
 
 // Steer turns the wheel to an angle, positive to the right.

@@ -1,4 +1,4 @@
-// Package sdlthread runs every SDL call of the process on one goroutine, locked to its thread.
+// Package sdlthread runs every call to SDL's joysticks and haptics on one goroutine, locked to its thread.
 package sdlthread
 
 import (
@@ -46,6 +46,9 @@ func Start() error {
 		for _, hint := range []string{"SDL_NO_SIGNAL_HANDLERS", "SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "SDL_JOYSTICK_THREAD"} {
 			sdl.SetHintWithPriority(hint, "1", sdl.HINT_OVERRIDE)
 		}
+		// SDL 3, which some systems put behind SDL 2's interface, has a Logitech driver of its own. It times forces
+		// inside this process, so a frozen or killed program would leave one on, and it ignores the kernel's steering range.
+		sdl.SetHintWithPriority("SDL_JOYSTICK_HIDAPI_LG4FF", "0", sdl.HINT_OVERRIDE)
 		if err := sdl.Init(sdl.INIT_JOYSTICK); err != nil {
 			return fmt.Errorf("starting SDL's joysticks: %w", err)
 		}
@@ -56,9 +59,9 @@ func Start() error {
 	return nil
 }
 
-// Stop shuts SDL down once its last user has left.
+// Stop shuts the joysticks and haptics down once their last user has left. The sound goes on.
 func Stop() {
 	if users--; users == 0 {
-		sdl.Quit()
+		sdl.QuitSubSystem(sdl.INIT_JOYSTICK | sdl.INIT_HAPTIC)
 	}
 }

@@ -16,6 +16,21 @@ func TestEveryCallRunsOnOneThread(t *testing.T) {
 	}
 }
 
+func TestSDLsOwnLogitechDriverIsOffWhateverTheEnvironmentSays(t *testing.T) {
+	const hint = "SDL_JOYSTICK_HIDAPI_LG4FF"
+	t.Setenv(hint, "1")
+	Do(func() {
+		if err := Start(); err != nil {
+			t.Error(err)
+			return
+		}
+		defer Stop()
+		if got := sdl.GetHint(hint); got != "0" {
+			t.Errorf("the hint is %q", got)
+		}
+	})
+}
+
 func TestSDLRunsUntilItsLastUserLeaves(t *testing.T) {
 	Do(func() {
 		for range 2 {

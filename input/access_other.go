@@ -1,5 +1,0 @@
-//go:build !unix
-
-package input
-
-func mayOpen(string, bool) bool { return true }
