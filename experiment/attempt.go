@@ -162,10 +162,14 @@ func (s *Session) endAttempt(status data.Status) {
 		return
 	}
 	timing := a.meter.Timing(s.input.RefreshPeriod)
+	timing.RenderScale = s.input.RenderScale
 	s.mark("phase_end", string(status))
 	s.recorder.EndAttempt(status, timing)
 	a.begun = false
 	s.request.Say("%s: %s is %s after %.1f s", s.request.Participant, a.name(), status, a.state.TimeS())
+	if flag, found := data.NotFollowing(sim.Trace{Task: a.Settings.Task, States: a.past}); found {
+		s.request.Say("warning: %s was not car following: %s; it is flagged. Remind the participant of the task", a.name(), flag.Detail)
+	}
 	if timing.Poor {
 		advice := pace.Advice(s.input.RefreshPeriod, s.input.RenderScale)
 		s.request.Say("warning: the timing of %s was poor (%d of %d frames dropped); %s", a.name(), timing.DroppedFrames, timing.Frames, advice)

@@ -82,6 +82,7 @@ func (s *Session) answer() {
 	q, left := s.question(), s.unanswered()
 	*left = (*left)[1:]
 	if left == &s.opening {
+		_ = s.recorder.SetAttribute(q.Name, q.Answer(s.selected)) // the protocol has checked both
 		s.askOpeningOrBegin()
 		return
 	}

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -21,6 +22,11 @@ type Request struct {
 	// so that two IDs never drive alike by accident, except that a person's cues are then drawn at random.
 	Seed   *uint64
 	Resume bool
+	// Order, from 1, or Condition assigns the conditions by hand. See [protocol.Protocol.Orders].
+	Order     int
+	Condition string
+	// Attributes are stored with the participant. A question that one of them answers is not asked.
+	Attributes []data.Attribute
 	// Headless passes over screens and waits.
 	Headless bool
 	// NoFit leaves out the fit at the end of the train phase, unless a ghost needs it.
@@ -58,11 +64,26 @@ func (r Request) Validate() error {
 		return fmt.Errorf("there is no driver %q; use one of %q, or the path of a model file", r.Driver, Drivers())
 	case r.Headless && (r.Driver == Wheel || r.Driver == Keyboard):
 		return fmt.Errorf("--headless has no window to drive in; drop it, or use a simulated driver such as --driver %s", defaultSimulated)
+	case r.Order < 0 || r.Order > 0 && r.Condition != "":
+		return errors.New("give either --order, counted from 1, or --condition")
+	}
+	if _, err := settleAttributes(r.Attributes, nil); err != nil {
+		return err
 	}
 	if _, err := data.ParseID(r.Participant); err != nil {
 		return err
 	}
-	return r.Display.Validate()
+	if err := r.Display.Validate(); err != nil || r.Protocol == "" {
+		return err
+	}
+	p, err := r.resolvedProtocol()
+	if err != nil {
+		return err
+	}
+	_, orderErr := r.rowByHand(p)
+	_, attributeErr := settleAttributes(r.Attributes, p.Questions)
+	r.Say = func(string, ...any) {} // warnings are left to the session
+	return cmp.Or(orderErr, attributeErr, r.loadDriver())
 }
 
 // Validate finds mistakes that need no database to be seen.

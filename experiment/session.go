@@ -32,11 +32,12 @@ const (
 
 // Events of this package's own, beside those that package data names.
 const (
-	eventSkipped       data.EventKind = "phase_skipped"
-	eventGhostFailed   data.EventKind = "ghost_failed"
-	eventCue           data.EventKind = "cue"
-	eventSoundLost     data.EventKind = "sound_lost"
-	eventSoundRestored data.EventKind = "sound_restored"
+	eventSkipped        data.EventKind = "phase_skipped"
+	eventGhostFailed    data.EventKind = "ghost_failed"
+	eventAssignedByHand data.EventKind = "assigned_by_hand"
+	eventCue            data.EventKind = "cue"
+	eventSoundLost      data.EventKind = "sound_lost"
+	eventSoundRestored  data.EventKind = "sound_restored"
 )
 
 // Why an attempt was paused, as stored with the event.
@@ -80,14 +81,6 @@ type Session struct {
 	counted frameCount
 	fault   error
 	frame   snapshot.Frame
-}
-
-// step is a phase and the questions after it. A resumed session may have only the questions left.
-type step struct {
-	protocol.Drive
-	place     int // in the whole schedule
-	driven    data.AttemptID
-	questions []protocol.Question
 }
 
 // endQuestion is the question that Esc puts over any stage.

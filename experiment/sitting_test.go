@@ -68,6 +68,26 @@ func (s *study) simulate(id, protocolText string) {
 	}
 }
 
+// refuses fails the test unless a changed request is refused, and nothing new is stored.
+func (s *study) refuses(want, protocolText string, change func(*Request)) {
+	s.t.Helper()
+	r := s.request("refused", Keyboard, protocolText)
+	change(&r)
+	if _, err := Start(s.t.Context(), s.store, r); err == nil || !strings.Contains(err.Error(), want) {
+		s.t.Errorf("got %v, want %q", err, want)
+	}
+	if _, err := s.store.Session(s.t.Context(), "refused"); err == nil {
+		s.t.Error("a refused session was stored")
+	}
+}
+
+func (s *study) hasSaid(want string) {
+	s.t.Helper()
+	if !strings.Contains(s.said.String(), want) {
+		s.t.Errorf("said %q, want %q", &s.said, want)
+	}
+}
+
 func (s *study) session(id string) data.Session { return must(s.store.Session(s.t.Context(), id)) }
 
 // attempts sums a participant's attempts up in a line.

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/cmd/internal/launch"
 	"tailgate/cmd/internal/version"
+	"tailgate/data"
 	"tailgate/experiment"
 	"tailgate/experiment/protocol"
 	"tailgate/internal/console"
@@ -23,18 +25,20 @@ func newRunCommand(a *app) *cobra.Command {
 		protocolName string
 		seed         uint64
 		realtime     bool
+		attributes   []string
 	)
 	cmd := &cobra.Command{
 		Use:     "run ID",
 		GroupID: groupSessions,
 		Short:   "Take a participant through a session",
-		Long: `Take a participant through a protocol's briefing, drives and rests, and record every tick.
+		Long: `Take a participant through a protocol's briefing, questions, phases and rests, and record every tick.
 
 With no wheel plugged in the keyboard drives: arrows or WASD. Enter goes on, P pauses, and Esc asks
 before ending. An ID that already has data is refused; --resume goes on with an interrupted session.`,
 		Example: `  tailgate run p01 --fullscreen
   tailgate run p01 --resume
   tailgate run p02 --protocol mine.toml --ghost p01
+  tailgate run p03 --protocol groups.toml --condition lit --set age=34
   tailgate run s01 --headless --driver sim:cautious --seed 1`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeParticipant,
@@ -42,6 +46,16 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 			run.Participant = args[0]
 			if cmd.Flags().Changed("seed") {
 				run.Seed = &seed
+			}
+			if cmd.Flags().Changed("order") && run.Order < 1 {
+				return usageError{errors.New("--order counts from 1")}
+			}
+			for _, typed := range attributes {
+				name, value, found := strings.Cut(typed, "=")
+				if !found {
+					return usageError{fmt.Errorf("--set %q has no value; write NAME=VALUE, such as age=34", typed)}
+				}
+				run.Attributes = append(run.Attributes, data.Attribute{Name: name, Value: value})
 			}
 			if err := run.Validate(); err != nil {
 				return usageError{err}
@@ -55,6 +69,9 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 					return err
 				}
 				run.Protocol = p.TOML()
+				if err := run.Validate(); err != nil { // again, now that the flags can be held against the protocol
+					return err
+				}
 			}
 			return a.runSession(cmd.Context(), run, realtime)
 		},
@@ -62,6 +79,9 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 	flags := cmd.Flags()
 	flags.StringVar(&protocolName, "protocol", protocol.Default, "a built-in protocol or a TOML file (`NAME|FILE`)")
 	addDriverFlag(cmd, &run.Driver)
+	flags.StringArrayVar(&attributes, "set", nil, "give the participant an attribute (`NAME=VALUE`), and do not ask the question of that name; repeat for several")
+	flags.IntVar(&run.Order, "order", 0, "assign order `N` of the conditions, counted from 1 (default: the design chooses)")
+	flags.StringVar(&run.Condition, "condition", "", "assign the condition `NAME`, in a design between participants")
 	flags.BoolVar(&run.Resume, "resume", false, "go on with an interrupted session, from the start of the interrupted phase")
 	flags.Uint64Var(&seed, "seed", 0, "seed the cues and a simulated driver with `N` (default: random for a person, else from the ID)")
 	flags.BoolVar(&run.Headless, "headless", false, "let a simulated driver drive with no window, as fast as it can")

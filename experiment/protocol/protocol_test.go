@@ -34,6 +34,7 @@ func loaded(t *testing.T, nameOrFile string) *Protocol {
 
 const withConditions = `
 markers.udp = "127.0.0.1:5005"
+questions = [{name = "years", text = "Jahre?", min = 0, max = 2.5, step = 0.5}, {name = "mood", text = "?"}]
 [text]
 briefing = "Folgen Sie dem \"Wagen\".\n\nGrüße \\ \t\r"
 [model]
@@ -63,6 +64,7 @@ name = "plain"
 [[conditions]]
 name = "lit"
 view.brake_lights = true
+sound.volume = 0.5
 task.vehicle.coast_mps2 = -0.4
 phases = [{name = "block 2", questions = [], seed = 0}, {name = "test", ghosts = [{participant = "p1"}]}]
 [[conditions]]
@@ -117,8 +119,9 @@ func TestPrintedProtocolsReadBackTheSame(t *testing.T) {
 func TestThePrintedExamplesWorkWhenUncommented(t *testing.T) {
 	_, question, _ := strings.Cut(questionExample, "\n")
 	_, conditions, _ := strings.Cut(conditionExample, "\n")
-	p := parsed(t, loaded(t, Default).TOML()+question+"\n"+conditions)
-	if lap, _ := p.Conditions[1].Phase("lap"); len(lap.Questions) != 1 || len(lap.Ghosts) != 2 || !p.Conditions[1].View.BrakeLights {
+	_, attributes, _ := strings.Cut(attributeExample, "\n")
+	p := parsed(t, loaded(t, Default).TOML()+question+"\n"+attributes+"\n"+conditions)
+	if lap, _ := p.Conditions[1].Phase("lap"); len(lap.Questions) != 1 || len(lap.Ghosts) != 2 || !p.Conditions[1].View.BrakeLights || len(p.Questions) != 2 {
 		t.Errorf("got %+v", p.Conditions[1])
 	}
 }
@@ -203,8 +206,17 @@ func TestMistakesNameTheirLineAndKey(t *testing.T) {
 		"[[phases]]\nrole='lap'":                                                "line 1: phases.ghosts: the driver's own ghost needs an earlier train phase",
 		"phases = [\n{role='train'},\n{role='test', questions=[\n{name='x'}]}]": "line 4: phases.questions.text",
 		"[[phases]]\nrole='test'\n[[phases.ghosts]]\nmodel='paper_rs'":          `line 4: phases.ghosts.model: "paper_rs" is not one of`,
-		"[markers]\nudp='5005'":                                                 "line 2: markers.udp",
-		"[[conditions]]\nname='a:b'":                                            "line 2: conditions.name",
+		"task = {cued_maneuver='brake', cue_chances=[0,1]}\n[[phases]]\nrole='train'\nscript='ca'": "line 4: phases.script: in a cued task",
+		"[task]\ncued_maneuver='brake'\ncue_chances=[15]":                                          "line 3: task.cue_chances: give each chance from 0 to 1",
+		"design='between'": `line 1: design: "between" gives each participant one`,
+		"sound.volume=50":  "line 1: sound.volume: 50 is out of range",
+		"[[conditions]]\nname='a'\nview.render_scale=0.5":                                           "line 3: conditions.view.render_scale: this holds for the whole session",
+		"[[questions]]\nname='age'\ntext='?'\nmin=18":                                               "line 1: questions.max: a number needs both limits",
+		"[[questions]]\nname='age'\ntext='?'\nmax=9\nchoices=['a','b']":                             "line 5: questions.choices: a question asks for a choice or",
+		"[[questions]]\nname='a b'\ntext='?'\n[[questions]]\nname='A_b'\ntext='?'":                  `line 5: questions.name: "A_b" is used twice`,
+		"[[questions]]\nname='condition'\ntext='?'":                                                 `line 2: questions.name: "condition" cannot name`,
+		"[markers]\nudp='5005'":                                                                     "line 2: markers.udp",
+		"[[conditions]]\nname='a:b'":                                                                "line 2: conditions.name",
 		"[[conditions]]\nname='a'\n[[conditions]]\nname='b'\n[conditions.task]\nstart_speed_mps=-1": "line 6: conditions.task.start_speed_mps",
 		"[[conditions]]\nname='a'\n[[conditions.phases]]\nname='tset'":                              `line 4: conditions.phases.name: "tset" is not one of`,
 	} {
@@ -244,6 +256,38 @@ func TestATrainPhaseTooShortToFitIsWarnedOf(t *testing.T) {
 		got := parsed(t, fmt.Sprintf("phases = [{role = 'train', duration_s = %d}, {role = 'test'}]", duration)).Warnings()
 		if len(got) != 1 || !strings.Contains(got[0], want) {
 			t.Errorf("%d s: got %q", duration, got)
+		}
+	}
+}
+
+func TestScriptsAndCuesThatDefeatTheAnalysisAreWarnedOf(t *testing.T) {
+	const cued = "task.cued_maneuver = 'brake'\n"
+	for text, want := range map[string]string{
+		"phases = [{role = 'train', seed = 4}, {role = 'test', seed = 4, duration_s = 30}]":                              "have the same script",
+		cued + "task.cue_chances = [0, 0.15, 0.85, 1]\nphases = [{role = 'train', seed = 4}, {role = 'test', seed = 4}]": "",
+		cued + "task.cue_chances = [0, 1, 0.5, 1]":                                                                       "has 3 different chances",
+		cued + "task.cue_chances = [0, 0.01, 0.02, 0.1]":                                                                 "can run away",
+		cued + "task.cue_chances = [0, 0.01, 0.02, 0.1]\ntask.speed_ceiling_mps = 50":                                    "",
+	} {
+		p := parsed(t, text)
+		if got := p.Warnings(); len(got) != min(len(want), 1) || !strings.Contains(fmt.Sprint(got), want) {
+			t.Errorf("%s\n got %q\nwant %q", text, got, want)
+		}
+		if !reflect.DeepEqual(parsed(t, p.TOML()), p) || strings.Contains(p.TOML(), "unscripted") {
+			t.Errorf("%s is printed as\n%s", text, p.TOML())
+		}
+	}
+}
+
+func TestANumberIsAllowedOnlyOnAStepWithinTheLimits(t *testing.T) {
+	q := parsed(t, "questions = [{name = 'x', text = '?', min = -0.3, max = 0.3, step = 0.1}]").Questions[0]
+	for typed, want := range map[string]string{"-0.3": "-0.3", "0": "0", " 0,30 ": "0.3", ".1": "0.1", "0.15": "", "0.4": "", "nan": "", "inf": "", "": ""} {
+		got := ""
+		if place, allowed := q.Place(typed); allowed {
+			got = q.Answer(place)
+		}
+		if got != want {
+			t.Errorf("%q gives %q, want %q", typed, got, want)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"tailgate/data"
 	"tailgate/sim"
 )
 
@@ -130,13 +131,23 @@ func (d *phaseDraft) settleQuestions() error {
 	return nil
 }
 
-// settleQuestions settles the questions before the first phase. Their names become attributes' names, which ignore letter case.
+// settleQuestions settles the questions before the first phase. Their names and answers must do as attributes.
 func (p *Protocol) settleQuestions() error {
+	var names []string
 	for i := range p.Questions {
-		q := &p.Questions[i]
-		taken := slices.ContainsFunc(p.Questions[:i], func(other Question) bool { return strings.EqualFold(other.Name, q.Name) })
-		if err := q.settle("questions."+strconv.Itoa(i)+".", taken); err != nil {
+		q, prefix := &p.Questions[i], "questions."+strconv.Itoa(i)+"."
+		attribute, nameErr := data.ParseAttribute(q.Name, "")
+		if err := q.settle(prefix, slices.Contains(names, attribute.Name)); err != nil {
 			return err
+		}
+		if nameErr != nil {
+			return mistakef(prefix+"name", "%v", nameErr)
+		}
+		names = append(names, attribute.Name)
+		for _, choice := range q.Choices {
+			if answer, err := data.ParseAttribute(q.Name, choice); err != nil || answer.Value == "" {
+				return mistakef(prefix+"choices", "%.40q cannot be stored as an answer; give each choice a short text", choice)
+			}
 		}
 	}
 	return nil

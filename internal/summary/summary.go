@@ -64,7 +64,8 @@ func Of(ctx context.Context, study analysis.Study, label string) (Summary, error
 	s := Summary{meanTimeGapS: measures.Of(attempt, ticks).MeanTimeGapS, ghostErrorM: scores.ClosedLoop.XRelRMSEM}
 	s.GapsM, s.meanGapM = gapsM(test.AfterWarmUp())
 	s.GhostGapsM, s.ghostMeanGapM = gapsM(scores.Driven)
-	s.following = !math.IsNaN(s.meanTimeGapS) && s.meanGapM > 0
+	_, flagged := data.NotFollowing(test)
+	s.following = !flagged && !math.IsNaN(s.meanTimeGapS) && s.meanGapM > 0
 	return s, nil
 }
 
