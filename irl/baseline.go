@@ -1,6 +1,8 @@
 package irl
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,10 +12,11 @@ import (
 
 // The baselines against which models are scored.
 const (
-	Coast  = "coast"
-	Hold   = "hold"
-	Linear = "linear"
-	IDM    = "idm"
+	Coast     = "coast"
+	Hold      = "hold"
+	Linear    = "linear"
+	IDM       = "idm"
+	Nonlinear = "nonlinear"
 )
 
 // baseline fits itself to a train phase and scores itself on a test phase.
@@ -26,28 +29,43 @@ type baseline struct {
 type baselineData struct {
 	*draft
 	train    []sim.Trace
-	test     sim.Trace
+	tests    []sim.Trace
 	segments []segment // of the test phase
 }
 
 var baselines = []baseline{
 	{Coast, func(b baselineData) (Scores, error) {
-		return scoreForecasts(b.segments, func(Situation) Action { return b.steady(0) }), nil
+		return b.scoreForecasts(func(Situation) Action { return b.steady(0) }), nil
 	}},
 	{Hold, func(b baselineData) (Scores, error) {
-		return scoreForecasts(b.segments, func(s Situation) Action { return b.steady(s.Last.AccelMps2) }), nil
+		return b.scoreForecasts(func(s Situation) Action { return b.steady(s.Last.AccelMps2) }), nil
 	}},
 	{Linear, func(b baselineData) (Scores, error) {
 		linear, err := fitLinear(*b.Task, b.cut().across(b.train, 0))
 		if err != nil {
 			return Scores{}, err
 		}
-		return scoreForecasts(b.segments, linear.forecast), nil
+		return b.scoreForecasts(linear.forecast), nil
 	}},
 	{IDM, func(b baselineData) (scores Scores, _ error) {
-		driver := &idmDriver{idm: fitIDM(b.Task.Vehicle, b.runs), steering: fitSteering(*b.Task, b.cut(), b.train), vehicle: b.test.Task.Vehicle}
-		scores.ClosedLoop, scores.Driven = driveBehind(b.test, driver)
+		fitted := idmDriver{idm: fitIDM(b.Task.Vehicle, b.runs), steering: fitSteering(*b.Task, b.cut(), b.train), vehicle: b.tests[0].Task.Vehicle}
+		scores.ClosedLoop, scores.Driven = driveBehind(b.tests, func() sim.Driver { return new(fitted) })
 		return scores, nil
+	}},
+	{Nonlinear, func(b baselineData) (Scores, error) {
+		linear, linearErr := fitLinear(*b.Task, b.cut().across(b.train, 0))
+		regression, err := b.fitNonlinear(b.train)
+		if err = cmp.Or(linearErr, err); err != nil {
+			return Scores{}, err
+		}
+		return b.scoreForecasts(func(s Situation) Action {
+			// It steers as the linear one does.
+			action := linear.forecast(s)
+			for k, c := range regression.forecast(b.Task, s) {
+				action[k].AccelMps2 = c.AccelMps2
+			}
+			return action
+		}), nil
 	}},
 }
 
@@ -68,17 +86,22 @@ func BaselineNames() []string {
 // ScoreBaselines fits each baseline to the train phase and scores it on the test phase, in the order of
 // [BaselineNames]. Of the options, only the segment and react lengths matter.
 func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Scores, error) {
+	return ScoreBaselinesOn(train, []sim.Trace{test}, options)
+}
+
+// ScoreBaselinesOn is [ScoreBaselines] for a test phase of several blocks, which share one task.
+func ScoreBaselinesOn(train, tests []sim.Trace, options Options) ([]Scores, error) {
 	d, err := newPlainDraft(PaperRN, train, options)
 	if err != nil {
 		return nil, err
 	}
-	segments, err := testSegments(d.cut(), test)
+	segments, err := testSegments(d.cut(), tests)
 	if err != nil {
 		return nil, err
 	}
 	scores := make([]Scores, len(baselines))
 	for i, b := range baselines {
-		if scores[i], err = b.score(baselineData{d, train, test, segments}); err != nil {
+		if scores[i], err = b.score(baselineData{d, train, tests, segments}); err != nil {
 			return nil, err
 		}
 		scores[i].Name = b.name
@@ -86,12 +109,12 @@ func ScoreBaselines(train []sim.Trace, test sim.Trace, options Options) ([]Score
 	return scores, nil
 }
 
-func scoreForecasts(segments []segment, forecast func(Situation) Action) Scores {
+func (b baselineData) scoreForecasts(forecast func(Situation) Action) Scores {
 	scores := Scores{ForecastError: &PathError{}}
-	for _, s := range segments {
-		e := pathError(rollOut(s.Follower, forecast(s.Situation)), s.observed)
-		scores.Segments = append(scores.Segments, SegmentScores{StartTick: s.tick, Steps: len(s.controls), ForecastError: e})
-		scores.ForecastError.Add(1/float64(len(segments)), e)
+	for _, s := range b.segments {
+		one := s.scoreForecast(&b.tests[0].Task, rollOut(s.Follower, forecast(s.Situation)))
+		scores.Segments = append(scores.Segments, one)
+		scores.ForecastError.Add(1/float64(len(b.segments)), one.ForecastError)
 	}
 	return scores
 }
@@ -107,9 +130,9 @@ type linearBaseline struct {
 func (b *linearBaseline) regressors(s Situation) (along, across []float64) {
 	state := sim.State{Follower: s.Follower, Leader: s.Leader}
 	var accelerating, braking float64
-	if peak := b.task.Maneuvers[s.Maneuver].PeakAccelMps2; peak > 0 {
+	if trend := b.leaderTrend(s); trend > 0 {
 		accelerating = 2
-	} else if peak < 0 {
+	} else if trend < 0 {
 		braking = 3
 	}
 	along = []float64{1, state.XRelM() / 5, state.RelativeSpeedMps(), s.Last.AccelMps2, accelerating, braking}
@@ -117,6 +140,18 @@ func (b *linearBaseline) regressors(s Situation) (along, across []float64) {
 		along = append(along, expectedPeakMps2(b.task, s.Cue))
 	}
 	return along, []float64{state.YRelM(), s.Leader.VyMps / 3, 30 * s.Follower.HeadingRad, 200 * s.Follower.SteerRad, 50 * s.Last.SteerRateRadps}
+}
+
+// leaderTrend is positive while the leader accelerates, negative while it brakes, and otherwise 0.
+func (b *linearBaseline) leaderTrend(s Situation) float64 {
+	const steadyWithinMps2 = 0.3
+	switch {
+	case s.Maneuver != unknownManeuver:
+		return b.task.Maneuvers[s.Maneuver].PeakAccelMps2
+	case math.Abs(s.LeaderAccelMps2) > steadyWithinMps2:
+		return s.LeaderAccelMps2
+	}
+	return 0
 }
 
 // expectedPeakMps2 is the mean peak acceleration of the coming maneuver, under the odds of a cue.

@@ -45,15 +45,14 @@ func newPlainDraft(name string, train []sim.Trace, options Options) (*draft, err
 	}
 	k, _ := kindNamed(name)
 	d := &draft{options: options, Model: Model{
-		Format: modelFormat, Name: name, Features: k.features, Softmin: options.Softmin, Jerk: options.Jerk,
+		Name: name, Features: k.features, Softmin: options.Softmin, Jerk: options.Jerk,
 		ReactSteps: options.ReactSteps, Reactive: k.reactive, Task: &task, Envelope: core.Envelope{Normals: options.Normals},
 	}.Resolved()}
-	for _, trace := range train {
-		d.runs = append(d.runs, stepStates(trace))
-	}
+	d.runs = stepRuns(train)
 	if err := d.checkDriving(train); err != nil {
 		return nil, err
 	}
+	d.Scale = new(scaleOf(d.runs))
 	if options.LearnReact {
 		if d.ReactSteps, err = learnReactSteps(task, d.runs, min(options.SegmentSteps, task.ManeuverSteps)-1); err != nil {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 const (
 	paperFeatures    = "paper"
 	extendedFeatures = "extended"
+	scaledFeatures   = "scaled"
 )
 
 // featureKind is all that follows from a model's choice of features.
@@ -27,8 +28,8 @@ type featureKind struct {
 	beta float64
 	// prior, if set, gives a fit's prior for a number of segments.
 	prior func(segments int) core.Prior
-	// tune raises some weights of a fitted model for driving by itself.
-	tune bool
+	// personal features are measured in the model's Scale. A fit with them also gets a Law and a Regression.
+	personal bool
 }
 
 var featureKinds = []featureKind{
@@ -39,8 +40,12 @@ var featureKinds = []featureKind{
 		},
 	},
 	{
-		name: extendedFeatures, weights: extendedFeatureNames, eased: true, prior: extendedPrior, tune: true,
-		newSet: func(m Model) featureSet { return extendedFeatureSet{squaredJerk: m.Jerk == squaredJerk} },
+		name: extendedFeatures, weights: extendedFeatureNames, eased: true, prior: extendedPrior,
+		newSet: func(m Model) featureSet { return newExtendedFeatureSet(m.Jerk, studyScale) },
+	},
+	{
+		name: scaledFeatures, weights: extendedFeatureNames, eased: true, prior: extendedPrior, personal: true,
+		newSet: func(m Model) featureSet { return newExtendedFeatureSet(m.Jerk, *m.Scale) },
 	},
 }
 

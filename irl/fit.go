@@ -28,8 +28,18 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 	m.Steering = new(fitSteering(*d.Task, d.cut(), train))
 	logLikelihood, err := core.LogLikelihood(demos, m.agent())
 	m.Training = &Training{Options: d.options, Segments: len(demos), LogLikelihood: logLikelihood, Converged: result.Status == core.Converged}
-	if err == nil && m.featureKind().tune {
-		m.GhostWeights, err = tuneGhost(m, d.runs)
+	if err != nil || !m.featureKind().personal {
+		return m, err
+	}
+	predictor, err := NewPredictor(m)
+	if err != nil {
+		return m, err
+	}
+	law := fitLaw(d.Task, d.runs, *d.Scale)
+	law.Share = chooseLawShare(predictor, law, d.runs)
+	m.Law = &law
+	if m.Regression, err = d.fitNonlinear(train); err == nil {
+		m.Regression.Share = regressionShare(d.Task)
 	}
 	return m, err
 }
@@ -69,6 +79,9 @@ func (d *draft) fitSettings() core.FitSettings {
 
 func (d *draft) fitted(result core.Result) Model {
 	m, nominal := d.Model, d.Task.Probabilities()
+	if m.Format = m.oldestFormat(); !m.featureKind().personal {
+		m.Scale = nil
+	}
 	m.Beta, m.Weights = result.Beta, m.named(result.Weights)
 	switch d.options.family() {
 	case core.Neutral:

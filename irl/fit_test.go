@@ -53,7 +53,7 @@ func TestFitRecoversASimulatedDriver(t *testing.T) {
 	train := []sim.Trace{driveDrawn(t, truth, 1, 900)}
 	d := must(newPlainDraft(RS, train, Options{Envelope: cvarEnvelope}))(t)
 	// Weights are relative to the libraries, so they can be recovered only with the driver's own.
-	d.Libraries = truth.Libraries
+	d.Features, d.Libraries = truth.Features, truth.Libraries
 	m := d.fitted(must(core.Fit(must(d.demonstrations(d.cut().across(train, 0)))(t), d.fitSettings()))(t))
 	near(t, "the CVaR level", m.CVaRLevel, SimCautiousLevel, 0.1)
 	for _, name := range []string{"opening_speed", "jerk", "pedal_change"} {

@@ -30,7 +30,7 @@ func (m idm) acceleration(vehicle sim.Vehicle, s sim.State) float64 {
 	closing := speed - s.Leader.VxMps
 	desiredGapM := m.standstillGapM + max(0, speed*m.headwayS+speed*closing/(2*math.Sqrt(m.accelMps2*m.brakingMps2)))
 	accel := m.accelMps2 * (1 - square(square(speed/idmDesiredSpeedMps)) - square(desiredGapM/max(s.GapM(), leastGapM)))
-	return min(max(accel, vehicle.FullBrakeMps2), vehicle.FullThrottleMps2)
+	return withinPedals(&vehicle, accel)
 }
 
 // fitIDM minimises the closed-loop error in x_rel, by a seeded scatter of starts of which the best are polished.

@@ -36,8 +36,8 @@ type kind struct {
 }
 
 var kinds = []kind{
-	{name: RS, features: extendedFeatures, librarySizes: []int{30, 3}},
-	{name: RN, features: extendedFeatures, librarySizes: []int{30, 3}, neutral: true},
+	{name: RS, features: scaledFeatures, librarySizes: []int{30, 3}},
+	{name: RN, features: scaledFeatures, librarySizes: []int{30, 3}, neutral: true},
 	{name: PaperRS, features: paperFeatures, librarySizes: []int{15, 5}},
 	{name: PaperRN, features: paperFeatures, librarySizes: []int{15, 5}, neutral: true},
 	{name: ReactRS, features: paperFeatures, librarySizes: []int{6, 3}, reactive: true},

@@ -156,10 +156,12 @@ type leaderPlan struct {
 	maneuver, next sim.ManeuverID
 	stepsDone      int
 	lane           sim.Lane
+	// seenMps2 is the acceleration that an unscripted leader keeps up until the next maneuver.
+	seenMps2 float64
 }
 
 func newLeaderPlan(s Situation) leaderPlan {
-	return leaderPlan{Leader: s.Leader, maneuver: s.Maneuver, next: unknownManeuver, stepsDone: s.StepsDone, lane: s.Lane}
+	return leaderPlan{Leader: s.Leader, maneuver: s.Maneuver, next: unknownManeuver, stepsDone: s.StepsDone, lane: s.Lane, seenMps2: s.LeaderAccelMps2}
 }
 
 // expectedLeader returns the leader's state before each of some steps, if it finishes its maneuver and then holds its course.
@@ -185,6 +187,13 @@ func (p *leaderPlan) step(task *sim.Task) {
 		p.VyMps, p.AyMps2 = 0, 0
 	} else {
 		in = task.LeaderInput(p.maneuver, p.stepsDone, p.lane)
+	}
+	if task.Unscripted {
+		if p.maneuver == unknownManeuver {
+			in.AccelMps2 = p.seenMps2
+		}
+		// A real leader may come to a stop, and does not then reverse.
+		in.AccelMps2 = max(in.AccelMps2, -positivePart(p.VxMps)/sim.StepS)
 	}
 	p.Leader = p.Advance(in, sim.StepS)
 	p.stepsDone++

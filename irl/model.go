@@ -14,8 +14,11 @@ import (
 	"tailgate/sim"
 )
 
-// modelFormat is the newest model file that this program reads, and the one it writes.
-const modelFormat = 1
+// modelFormat is the newest model file that this program reads.
+const modelFormat = 2
+
+// maxParameter is far beyond any real scale, gain or coefficient, and keeps what is computed from them finite.
+const maxParameter = 1e9
 
 // Model is one driver's costs and risk envelope, with all that is needed to predict or drive by them.
 // Its JSON form is the model file. A key left out takes the paper's value, so a file needs only
@@ -23,8 +26,9 @@ const modelFormat = 1
 type Model struct {
 	Format int    `json:"format,omitempty"`
 	Name   string `json:"model,omitempty"`
-	// Features is "paper" or "extended".
+	// Features is "paper", "extended" or "scaled". The last are the extended ones, measured in Scale.
 	Features string  `json:"features,omitempty"`
+	Scale    *Scale  `json:"scale,omitempty"`
 	Beta     float64 `json:"beta"`
 	Weights  Weights `json:"weights"`
 	// Envelope has an entry for each of the task's maneuvers.
@@ -39,9 +43,13 @@ type Model struct {
 	Reactive bool      `json:"reactive,omitempty"`
 	Task     *sim.Task `json:"task,omitempty"`
 	Steering *Steering `json:"steering,omitempty"`
-	// GhostWeights replace Weights when the model drives by itself. They were tuned in closed loop.
-	GhostWeights Weights   `json:"ghost_weights,omitempty"`
-	Training     *Training `json:"training,omitempty"`
+	// GhostWeights replace Weights when the model drives by itself. Only fits of format 1 have them.
+	GhostWeights Weights `json:"ghost_weights,omitempty"`
+	// Law has a share in a ghost's driving. A ghost with one also brakes when that is needed to keep clear of the leader.
+	Law *Law `json:"law,omitempty"`
+	// Regression has a share in the model's forecast.
+	Regression *Regression `json:"regression,omitempty"`
+	Training   *Training   `json:"training,omitempty"`
 	// Libraries holds the actions open at each stage.
 	Libraries [][]Action `json:"libraries"`
 }
@@ -109,6 +117,17 @@ func (m Model) SegmentSteps() int {
 	return steps
 }
 
+// ReachesNextManeuver reports whether the model plans beyond the maneuver under way. If not, no cost depends
+// on the envelope, and no data can determine it.
+func (m Model) ReachesNextManeuver() bool {
+	m = m.Resolved()
+	steps := m.ReactSteps
+	for _, library := range m.Libraries {
+		steps += len(library[0])
+	}
+	return steps > m.Task.ManeuverSteps
+}
+
 // Validate returns a [*sim.SettingError], keyed as in the model file, for the first thing that cannot be used.
 func (m Model) Validate() error {
 	if m.Format > modelFormat {
@@ -124,8 +143,15 @@ func (m Model) Validate() error {
 		Options{Beta: m.Beta, Softmin: m.Softmin, Jerk: m.Jerk, ReactSteps: m.ReactSteps}.Validate(*m.Task),
 		m.validateWeights("weights", m.Weights),
 		m.Steering.validate(),
+		m.Law.validate(),
 		m.validateLibraries(),
 	)
+	if err == nil && m.featureKind().personal {
+		err = m.Scale.validate()
+	}
+	if err == nil {
+		err = m.Regression.validate(m.SegmentSteps())
+	}
 	if err == nil && m.GhostWeights != nil {
 		err = m.validateWeights("ghost_weights", m.GhostWeights)
 	}
@@ -188,6 +214,14 @@ func (m Model) validateLibraries() error {
 }
 
 // The methods below are for a resolved model.
+
+// oldestFormat is 1 unless a program that reads only that would take the model for another.
+func (m Model) oldestFormat() int {
+	if m.featureKind().personal || m.Task.Cued() || m.Task.Unscripted {
+		return 2
+	}
+	return 1
+}
 
 func (m Model) shape() core.Shape {
 	sizes := make([]int, len(m.Libraries))

@@ -36,7 +36,7 @@ type Prediction struct {
 type Outlook struct {
 	// Paths has one entry for each way to drive the segment.
 	Paths []Path
-	// Mean is the probability-weighted mean of the paths: the model's forecast.
+	// Mean is the model's forecast: the probability-weighted mean of the paths, mixed with the [Regression] if there is one.
 	Mean []sim.Follower
 	// Guarding names the maneuver to which the model gives the most weight beyond its probability.
 	// It is empty when there is none, as for a risk-neutral model.
@@ -135,7 +135,37 @@ func (p *Predictor) Outlook(now, stepBefore sim.State) Outlook {
 	return p.outlook(s)
 }
 
+// OutlookAfter is [Predictor.Outlook] at the last of some consecutive states, of which a regression uses 0.8 s.
+func (p *Predictor) OutlookAfter(states []sim.State) Outlook {
+	remembered := memoryAfter(states)
+	s := remembered.situation(*p.model.Task, p.model.ReactSteps)
+	p.solve(s)
+	return p.outlook(s)
+}
+
+// outlook is for the situation just solved.
 func (p *Predictor) outlook(s Situation) Outlook {
+	o := p.untouchedOutlook(s)
+	o.Mean = p.withRegression(s, o.Mean)
+	return o
+}
+
+// withRegression gives the regression, if the model has one, its share in a forecast.
+func (p *Predictor) withRegression(s Situation, planned []sim.Follower) []sim.Follower {
+	m := &p.model
+	if m.Regression == nil {
+		return planned
+	}
+	action := m.Regression.forecast(m.Task, s)
+	action = m.Steering.steer(action, s, expectedLeader(m.Task, s, len(action)))
+	mixed := make([]sim.Follower, len(planned))
+	addPath(mixed, 1-m.Regression.Share, planned)
+	addPath(mixed, m.Regression.Share, rollOut(s.Follower, action))
+	return mixed
+}
+
+// untouchedOutlook is the policy's alone.
+func (p *Predictor) untouchedOutlook(s Situation) Outlook {
 	o := Outlook{Mean: make([]sim.Follower, len(p.options[0])+1), Guarding: p.guarding()}
 	actions, leader := p.model.driven(p.options, s.Last), expectedLeader(p.model.Task, s, len(p.options[0]))
 	for a, probability := range p.policy() {
@@ -145,16 +175,20 @@ func (p *Predictor) outlook(s Situation) Outlook {
 		}
 		states := rollOut(s.Follower, action)
 		o.Paths = append(o.Paths, Path{probability, states})
-		for k, f := range states {
-			mean := &o.Mean[k]
-			mean.XM += probability * f.XM
-			mean.YM += probability * f.YM
-			mean.HeadingRad += probability * f.HeadingRad
-			mean.SpeedMps += probability * f.SpeedMps
-			mean.SteerRad += probability * f.SteerRad
-		}
+		addPath(o.Mean, probability, states)
 	}
 	return o
+}
+
+// addPath adds a multiple of a path to a sum of them.
+func addPath(sum []sim.Follower, weight float64, path []sim.Follower) {
+	for k, f := range path {
+		sum[k].XM += weight * f.XM
+		sum[k].YM += weight * f.YM
+		sum[k].HeadingRad += weight * f.HeadingRad
+		sum[k].SpeedMps += weight * f.SpeedMps
+		sum[k].SteerRad += weight * f.SteerRad
+	}
 }
 
 // policy gives each option's probability in the situation just solved. A reactive model's react part

@@ -179,12 +179,9 @@ func (f family) closeUp(title string, segment irl.SegmentScores, predictors []*i
 	maneuvers := f.test.Task.Maneuvers
 	c := figure.NewChart(fmt.Sprintf("%s: %s, then %s", title, maneuvers[states[0].Maneuver].Name, maneuvers[states[len(states)-2].Maneuver].Name), timeAxis, xRelAxis)
 	c.Height = 180
-	before, known := f.test.At(segment.StartTick - sim.TicksPerStep)
-	if !known {
-		before = states[0]
-	}
+	past := f.test.States[:segment.StartTick-f.test.States[0].Tick+1]
 	for i, predictor := range predictors {
-		outlook := predictor.Outlook(states[0], before)
+		outlook := predictor.OutlookAfter(past)
 		for _, path := range outlook.Paths {
 			if i == 0 && path.Probability >= leastProbability {
 				c.Line("", figure.Series(0).Weighted(0.7).Faded(min(0.15+1.5*path.Probability, 0.8)), xRel(path.States))

@@ -49,8 +49,7 @@ func (f *fitted) SegmentStart(tick int) int {
 }
 
 func (f *fitted) Predict(past []sim.State) Prediction {
-	now := len(past) - 1
-	outlook := f.predictor.Outlook(past[now], past[max(now-sim.TicksPerStep, 0)])
+	outlook := f.predictor.OutlookAfter(past)
 	prediction := Prediction{Mean: outlook.Mean, Guarding: outlook.Guarding}
 	slices.SortStableFunc(outlook.Paths, func(a, b irl.Path) int { return cmp.Compare(b.Probability, a.Probability) })
 	for i, path := range outlook.Paths[:min(len(outlook.Paths), maxPaths)] {
