@@ -133,7 +133,7 @@ func (l *lookahead) rollFollowers(i int, s Situation) {
 func (l *lookahead) rollLeaders(i int, s Situation) {
 	stage, branches := &l.stages[i], l.shape.Branches(i)
 	for p := range stage.leaders {
-		plan := newLeaderPlan(s)
+		plan := newLeaderPlan(&l.task, s)
 		if i > 0 {
 			plan = l.stages[i-1].leaders[p/branches].end
 		}
@@ -160,13 +160,16 @@ type leaderPlan struct {
 	seenMps2 float64
 }
 
-func newLeaderPlan(s Situation) leaderPlan {
+func newLeaderPlan(task *sim.Task, s Situation) leaderPlan {
+	if task.Unscripted {
+		s.Maneuver = unknownManeuver
+	}
 	return leaderPlan{Leader: s.Leader, maneuver: s.Maneuver, next: unknownManeuver, stepsDone: s.StepsDone, lane: s.Lane, seenMps2: s.LeaderAccelMps2}
 }
 
 // expectedLeader returns the leader's state before each of some steps, if it finishes its maneuver and then holds its course.
 func expectedLeader(task *sim.Task, s Situation, steps int) []sim.Leader {
-	states, plan := make([]sim.Leader, steps), newLeaderPlan(s)
+	states, plan := make([]sim.Leader, steps), newLeaderPlan(task, s)
 	for k := range states {
 		states[k] = plan.Leader
 		plan.step(task)

@@ -129,7 +129,7 @@ func TestTheImaginedLeaderIsTheRealOne(t *testing.T) {
 	trace := sim.NewCourse(task, must(task.ParseScript("ccccccsbssasc"))(t)).Run(&idmDriver{idm: idmFrom([]float64{0.3, 0.1, 0.5, 0.5}), steering: typicalSteering, vehicle: task.Vehicle})
 	for reactSteps := 1; reactSteps < task.ManeuverSteps; reactSteps++ {
 		for _, s := range (cut{15, reactSteps}).segments(trace) {
-			plan := newLeaderPlan(s.Situation)
+			plan := newLeaderPlan(&task, s.Situation)
 			plan.next = s.next
 			for range 15 {
 				plan.step(&task)

@@ -40,11 +40,16 @@ func (r publishedResults) of(model string) publishedResult {
 	return r.RN
 }
 
-func readPublished[Value any](t testing.TB, participant, name string) Value {
+func needPublished(t testing.TB) {
 	t.Helper()
 	if _, err := os.Stat(publishedFolder); err != nil {
 		t.Skip("the 2017 study is not in " + publishedFolder)
 	}
+}
+
+func readPublished[Value any](t testing.TB, participant, name string) Value {
+	t.Helper()
+	needPublished(t)
 	var value Value
 	text, err := os.ReadFile(filepath.Join(publishedFolder, participant, name+".json"))
 	if err == nil {
@@ -71,6 +76,7 @@ func publishedDemonstrations(t testing.TB, participant string, m Model) []core.D
 }
 
 func eachPublishedModel(t *testing.T, check func(t *testing.T, participant, name string, m Model, want publishedResult)) {
+	needPublished(t)
 	for _, participant := range publishedParticipants {
 		for _, name := range []string{"rs", "rn"} {
 			t.Run(participant+"/"+name, func(t *testing.T) {

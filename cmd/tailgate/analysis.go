@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"tailgate/cmd/internal/version"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/printout"
 	"tailgate/irl"
 )
 
@@ -25,7 +24,7 @@ func (a *app) withSubjects(ctx context.Context, typed []string, work func(analys
 		subjects = slices.DeleteFunc(subjects, func(s data.Subject) bool {
 			leftOut := s.Excluded && len(typed) == 0
 			if leftOut {
-				a.warnf("%s is excluded: %s", s.Label(), oneLine(s.ExcludedBecause))
+				a.warnf("%s is excluded: %s", s.Label(), printout.OneLine(s.ExcludedBecause))
 			}
 			return leftOut
 		})
@@ -35,8 +34,20 @@ func (a *app) withSubjects(ctx context.Context, typed []string, work func(analys
 		if err := store.Writable(); err != nil {
 			a.warnf("warning: new results will not be stored: %v", err)
 		}
-		return work(analysis.Study{Store: store, Version: version.String()}, subjects)
+		return a.analyse(store, func(study analysis.Study) error { return work(study, subjects) })
 	})
+}
+
+// analyse runs an analysis. Word of outdated results waits until it ends, so as not to break into a progress bar.
+func (a *app) analyse(store *data.Store, work func(analysis.Study) error) error {
+	var notices []string
+	err := work(analysis.Study{Store: store, Version: version.String()}.Saying(func(format string, args ...any) {
+		notices = append(notices, fmt.Sprintf(format, args...))
+	}))
+	for _, notice := range slices.Sorted(slices.Values(notices)) {
+		a.warnf("%s", notice)
+	}
+	return err
 }
 
 // eachSubject does the work on every core, with a progress bar, and reports each subject that failed.
@@ -111,16 +122,4 @@ func checkModels(names []string) ([]string, error) {
 	return checked, nil
 }
 
-// printTable aligns rows of cells in columns.
-func printTable(w io.Writer, rows [][]string) error {
-	var aligned strings.Builder
-	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		fmt.Fprintln(table, strings.Join(row, "\t"))
-	}
-	err := table.Flush()
-	for line := range strings.Lines(aligned.String()) {
-		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
-	}
-	return err
-}
+var printTable = printout.Table

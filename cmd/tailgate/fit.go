@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -13,6 +11,8 @@ import (
 
 	"tailgate/data"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/printout"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/irl/core"
 	"tailgate/sim"
@@ -137,6 +137,10 @@ type fittedModelJSON struct {
 	ReactSteps         int           `json:"react_steps"`
 	Settings           irl.Options   `json:"settings"`
 	AlreadyStored      bool          `json:"already_stored"`
+	// Where EnvelopeDetermined is false, Envelope and CVaRLevel are only where the search stopped.
+	EnvelopeDetermined bool       `json:"envelope_determined"`
+	Scale              *irl.Scale `json:"scale,omitempty"`
+	Law                *irl.Law   `json:"law,omitempty"`
 }
 
 func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subject, request analysis.FitRequest, asJSON bool) error {
@@ -149,7 +153,10 @@ func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subj
 	failures, failed := a.eachSubject(ctx, "fitting", subjects, func(i int, subject data.Subject) (err error) {
 		fits[i], err = study.Fit(ctx, subject, request)
 		for j := range fits[i] {
-			fits[i][j].Libraries = nil // not printed, and the bulk of a model
+			// The actions are the bulk of a model, and only their length is needed here.
+			for stage, library := range fits[i][j].Libraries {
+				fits[i][j].Libraries[stage] = []irl.Action{library[0]}
+			}
 		}
 		return err
 	})
@@ -165,7 +172,7 @@ func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subj
 		entry := fittedSubjectJSON{newSubjectJSON(subject), map[string]fittedModelJSON{}}
 		for _, m := range fits[i] {
 			entry.Models[m.Name] = fittedModelJSON{m.Training.LogLikelihood, m.Training.Converged, m.Training.Segments, m.Beta, m.Weights,
-				m.Envelope, m.CVaRLevel, m.Task.ManeuverNames(), m.ReactSteps, m.Training.Options, m.Reused}
+				m.Envelope, m.CVaRLevel, m.Task.ManeuverNames(), m.ReactSteps, m.Training.Options, m.Reused, !analysis.EnvelopeUndetermined(m.Model), m.Scale, m.Law}
 			if m.Reused {
 				reused++
 			}
@@ -175,78 +182,10 @@ func (a *app) fit(cmd *cobra.Command, study analysis.Study, subjects []data.Subj
 		}
 	}
 	if reused > 0 {
-		a.warnf("%s already stored and not repeated; --force fits again", counted(reused, "fit"))
+		a.warnf("%s already stored and not repeated; --force fits again", words.Count(reused, "fit"))
 	}
 	if asJSON {
 		return cmp.Or(printJSON(a.stdout, result), failed)
 	}
-	return cmp.Or(printFits(a.stdout, subjects, fits, request.Models), failed)
-}
-
-// printFits prints two tables a model: weights, then envelopes.
-func printFits(w io.Writer, subjects []data.Subject, fits [][]analysis.Fitted, models []string) error {
-	for _, name := range models {
-		var weights, envelopes [][]string
-		var maneuvers []string
-		for i, subject := range subjects {
-			j := slices.IndexFunc(fits[i], func(m analysis.Fitted) bool { return m.Name == name })
-			if j < 0 {
-				continue
-			}
-			m := fits[i][j].Model
-			if weights == nil {
-				weights = append(weights, append([]string{name + " weights"}, m.FeatureNames()...))
-			}
-			if !slices.Equal(maneuvers, m.Task.ManeuverNames()) {
-				maneuvers = m.Task.ManeuverNames()
-				envelopes = append(envelopes, append([]string{name, "segments", "train loglik", "converged", "β", "react s"}, maneuvers...))
-			}
-			weights, envelopes = append(weights, weightsRow(subject, m)), append(envelopes, envelopeRow(subject, m))
-		}
-		if weights == nil {
-			continue
-		}
-		for _, table := range [][][]string{envelopes, weights} {
-			if err := printTable(w, table); err != nil {
-				return err
-			}
-			fmt.Fprintln(w)
-		}
-	}
-	if slices.ContainsFunc(fits, func(f []analysis.Fitted) bool { return len(f) > 0 }) {
-		fmt.Fprintln(w, "Under each maneuver is the range of probabilities that the model guards against.\nOne short drive barely determines it: 'tailgate risk' says how sure it is.")
-	}
-	return nil
-}
-
-func weightsRow(subject data.Subject, m irl.Model) []string {
-	row := []string{marked(subject)}
-	for _, name := range m.FeatureNames() {
-		row = append(row, fmt.Sprintf("%.3f", m.Weights[name]))
-	}
-	return row
-}
-
-func envelopeRow(subject data.Subject, m irl.Model) []string {
-	converged := "yes"
-	if !m.Training.Converged {
-		converged = "NO"
-	}
-	row := []string{marked(subject), strconv.Itoa(m.Training.Segments), fmt.Sprintf("%.3f", m.Training.LogLikelihood), converged,
-		fmt.Sprintf("%.2f", m.Beta), fmt.Sprintf("%.1f", float64(m.ReactSteps)*sim.StepS)}
-	for i, low := range m.Envelope.Lower {
-		row = append(row, formatRange(low, m.Envelope.Upper[i]))
-	}
-	if m.CVaRLevel != 0 {
-		row = append(row, fmt.Sprintf("CVaR level %.2f", m.CVaRLevel))
-	}
-	return row
-}
-
-func formatRange(low, high float64) string {
-	from, to := fmt.Sprintf("%.2f", low), fmt.Sprintf("%.2f", high)
-	if from == to {
-		return from
-	}
-	return from + "-" + to
+	return cmp.Or(printout.Fits(a.stdout, subjects, fits, request.Models), failed)
 }

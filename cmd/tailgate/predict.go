@@ -1,6 +1,10 @@
 package main
 
 import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"tailgate/experiment/analysis"
@@ -8,10 +12,6 @@ import (
 )
 
 func init() { commands = append(commands, newPredictCommand) }
-
-type predictJSON struct {
-	Predictions []irl.Prediction `json:"predictions"`
-}
 
 func newPredictCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
@@ -24,7 +24,8 @@ which is proportional to exp(-β cost). 'tailgate export' writes model files. A 
   {"follower": {"x": 0, "y": 1.5, "heading": 0, "speed": 40, "steer": 0, "acceleration": 0},
    "leader": {"x": 20, "vx": 38, "y": 1.5, "vy": 0, "ay": 0}, "maneuver": "brake", "lane": 1}
 
-and SITUATIONS.json is a list of them.`,
+and SITUATIONS.json is a list of them. In a cued task add "cue", the chance on display. For a model
+fitted on a real road, give the leader's "acceleration" in place of "maneuver" and "lane".`,
 		Example: "  tailgate predict export/models/p01.rs.json situations.json",
 		Args:    cobra.ExactArgs(2),
 		RunE:    func(_ *cobra.Command, paths []string) error { return a.predict(paths[0], paths[1]) },
@@ -51,9 +52,17 @@ func (a *app) predict(modelPath, situationsPath string) error {
 	if err != nil {
 		return err
 	}
-	result := predictJSON{Predictions: make([]irl.Prediction, len(situations))}
-	for i, s := range situations {
-		result.Predictions[i] = predictor.Predict(s)
+	// Each is printed as it is made, since together they are many times the size of the situations.
+	out, separator := bufio.NewWriter(a.stdout), ""
+	fmt.Fprint(out, "{\n  \"predictions\": [")
+	for _, s := range situations {
+		text, err := json.MarshalIndent(predictor.Predict(s), "    ", "  ")
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "%s\n    %s", separator, text)
+		separator = ","
 	}
-	return printJSON(a.stdout, result)
+	fmt.Fprint(out, "\n  ]\n}\n")
+	return out.Flush()
 }

@@ -7,7 +7,11 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"tailgate/irl"
 )
+
+type predictJSON struct{ Predictions []irl.Prediction }
 
 const (
 	smallModel = `{"format": 1, "features": "extended", "beta": 15,
@@ -51,7 +55,7 @@ func TestPredictWarnsOfAMissingAcceleration(t *testing.T) {
 
 func TestPredictNamesThePlaceOfEachMistake(t *testing.T) {
 	for _, c := range []struct{ right, wrong, message string }{
-		{`"format": 1`, `"format": 2`, "update tailgate"},
+		{`"format": 1`, `"format": 3`, "update tailgate"},
 		{`"beta": 15`, `"beta": -1`, "beta: -1 is out of range"},
 		{`"effort"`, `"efort"`, "weights.efort: the extended features have none"},
 		{`0.7, 0.2]`, `0.7]`, "envelope: lower and upper have 4 and 3"},

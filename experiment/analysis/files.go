@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -16,6 +17,10 @@ import (
 const (
 	maxModelFileBytes      = 32 << 20
 	maxSituationsFileBytes = 256 << 20
+	// maxModelValues is twice what the largest libraries hold. Decoding takes up to 56 bytes a value, however short its text.
+	maxModelValues = 1_000_000
+	// No whole situation is written in fewer than minSituationBytes.
+	minSituationBytes = 100
 	// maxMagnitude is beyond any real position or speed, and keeps every cost finite.
 	maxMagnitude = 1e8
 )
@@ -25,6 +30,9 @@ func ReadModelFile(path string) (m irl.Model, warning string, err error) {
 	text, err := textfile.Read(path, maxModelFileBytes)
 	if err != nil {
 		return m, "", err
+	}
+	if bytes.Count(text.UTF8, []byte(",")) > maxModelValues {
+		return m, "", fmt.Errorf("%s: it holds over %d values, which no model does; check that this is the right file", path, maxModelValues)
 	}
 	if err := textfile.DecodeJSON(text, &m); err != nil {
 		return m, "", err
@@ -48,16 +56,20 @@ type situationJSON struct {
 		X, Y, Heading, Speed, Steer *float64
 		Acceleration                *float64
 	}
-	Leader    struct{ X, Vx, Y, Vy, Ay *float64 }
+	Leader    struct{ X, Vx, Y, Vy, Ay, Acceleration *float64 }
 	Maneuver  string
 	Lane      *float64
 	StepsDone *int `json:"steps_done"`
+	Cue       *float64
 }
 
 // ReadSituationsFile reads a list of situations for a model. The warnings are for the user.
 func ReadSituationsFile(path string, m irl.Model) (situations []irl.Situation, warnings []string, err error) {
 	text, err := textfile.Read(path, maxSituationsFileBytes)
 	if err != nil {
+		return nil, nil, err
+	}
+	if err := checkSituationCount(text); err != nil {
 		return nil, nil, err
 	}
 	var listed []situationJSON
@@ -85,6 +97,20 @@ func ReadSituationsFile(path string, m irl.Model) (situations []irl.Situation, w
 	return situations, warnings, nil
 }
 
+// checkSituationCount refuses a long list of entries too short to be situations, which would take many times the
+// file's size to decode. A short list is left to be refused at the key that is missing.
+func checkSituationCount(text textfile.Text) error {
+	const shortList = 10_000
+	var entries []struct{} // which take no memory
+	if err := textfile.DecodeJSON(text, &entries); err != nil {
+		return err
+	}
+	if len(entries) > max(shortList, len(text.UTF8)/minSituationBytes) {
+		return fmt.Errorf("%s: its %d entries are too short to be situations; see 'tailgate predict --help' for one", text.Path, len(entries))
+	}
+	return nil
+}
+
 func (j situationJSON) situation(m irl.Model) (irl.Situation, *sim.SettingError) {
 	var first *sim.SettingError
 	refuse := func(key, problem string) { first = cmp.Or(first, &sim.SettingError{Key: key, Problem: problem}) }
@@ -108,6 +134,19 @@ func (j situationJSON) situation(m irl.Model) (irl.Situation, *sim.SettingError)
 		Last:      irl.Control{AccelMps2: number("follower.acceleration", cmp.Or(f.Acceleration, new(0.0)))},
 		StepsDone: *cmp.Or(j.StepsDone, &m.ReactSteps),
 	}
+	if s.StepsDone < 0 || s.StepsDone > m.Task.ManeuverSteps {
+		refuse("steps_done", fmt.Sprintf("give the steps of the maneuver that have passed, from 0 to %d", m.Task.ManeuverSteps))
+	}
+	// A model from a task without cues passes over the key, as it does any that it has no use for.
+	if j.Cue != nil && m.Task.Cued() {
+		if s.Cue = (sim.Cue{Shown: true, Chance: *j.Cue}); !(*j.Cue >= 0 && *j.Cue <= 1) {
+			refuse("cue", "give the chance on display, from 0 to 1, or leave it out for none")
+		}
+	}
+	if m.Task.Unscripted {
+		s.LeaderAccelMps2, s.Lane = number("leader.acceleration", l.Acceleration), sim.RightLane
+		return s, first
+	}
 	var known bool
 	if s.Maneuver, known = m.Task.ManeuverNamed(strings.ToLower(strings.TrimSpace(j.Maneuver))); !known {
 		if s.Maneuver, known = m.Task.ManeuverNamed(j.Maneuver); !known {
@@ -118,9 +157,6 @@ func (j situationJSON) situation(m irl.Model) (irl.Situation, *sim.SettingError)
 		refuse("lane", "give 1 or -1: the sign of y in the lane that the leader holds or is entering")
 	} else {
 		s.Lane = sim.Lane(*j.Lane)
-	}
-	if s.StepsDone < 0 || s.StepsDone > m.Task.ManeuverSteps {
-		refuse("steps_done", fmt.Sprintf("give the steps of the maneuver that have passed, from 0 to %d", m.Task.ManeuverSteps))
 	}
 	return s, first
 }

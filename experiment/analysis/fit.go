@@ -32,7 +32,7 @@ type Fitted struct {
 	Reused bool
 }
 
-// Fit fits and stores a subject's models, passing over those already stored with the same settings and recordings.
+// Fit fits and stores a subject's models, passing over those already stored with the same settings and attempts.
 // With an error it also returns the models that were fitted before it.
 func (s Study) Fit(ctx context.Context, subject data.Subject, request FitRequest) ([]Fitted, error) {
 	t, err := s.training(ctx, subject)
@@ -82,7 +82,8 @@ func (t *training) settingsJSON(name string, options irl.Options) (json.RawMessa
 }
 
 // Model returns a subject's latest fit of a model, whatever its settings. If there is none from the
-// recordings now in use, it fits one with the protocol's settings and stores it.
+// attempts now in use, it fits one with the protocol's settings and stores it. One from another revision
+// of the method is fitted again with its own settings.
 func (s Study) Model(ctx context.Context, subject data.Subject, name string) (irl.Model, error) {
 	t, err := s.training(ctx, subject)
 	if err != nil {
@@ -92,18 +93,39 @@ func (s Study) Model(ctx context.Context, subject data.Subject, name string) (ir
 }
 
 func (t *training) model(ctx context.Context, name string) (irl.Model, error) {
+	if member := t.study.lineup.member(t.subject); member != nil && name == irl.RS {
+		return member.fit(ctx, t.study)
+	}
 	m, found, err := latest[irl.Model](ctx, t, wanted{kind: data.KindFit, model: name})
 	if err != nil {
 		return m, err
 	}
 	if !found {
-		fitted, err := t.fit(ctx, name, FitRequest{Force: true})
+		options, err := t.lastOptions(ctx, name)
+		if err != nil {
+			return m, err
+		}
+		fitted, err := t.fit(ctx, name, FitRequest{Options: options, Force: true})
 		return fitted.Model, err
 	}
 	if err := m.Validate(); err != nil {
 		return m, fmt.Errorf("the stored %s fit cannot be used (%w); fit it again with --force", name, err)
 	}
 	return m, nil
+}
+
+// lastOptions returns the settings of the latest fit of a model, if that was to the attempts now in use.
+func (t *training) lastOptions(ctx context.Context, name string) (options irl.Options, err error) {
+	last, found, err := t.study.Store.LatestResult(ctx, t.subject, data.KindFit, name)
+	if err != nil || !found || !slices.Equal(last.Attempts, t.attempts) {
+		return options, err
+	}
+	// The model's own record is read, since a result's settings leave out the memory limit.
+	var m irl.Model
+	if json.Unmarshal(last.Value, &m) == nil && m.Training != nil {
+		options = m.Training.Options
+	}
+	return options, nil
 }
 
 // Models returns a subject's default models, fitted if need be, and any other that is stored.

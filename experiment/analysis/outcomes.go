@@ -14,13 +14,23 @@ type Outcomes struct {
 	Names    []string
 	Nominal  []float64
 	Vertices [][]float64
+	// Undetermined is [EnvelopeUndetermined]. Vertices then say nothing of the person.
+	Undetermined bool
+}
+
+// WhyUndetermined explains [EnvelopeUndetermined] to the user.
+const WhyUndetermined = "the model's plan ends before the leader's next maneuver begins, so no envelope fits better than another; use longer segments or a longer horizon"
+
+// EnvelopeUndetermined reports whether a valid model's envelope was fitted, though no cost depends on it.
+func EnvelopeUndetermined(m irl.Model) bool {
+	return m.Training != nil && m.Training.Options.Envelope != "" && !m.ReachesNextManeuver()
 }
 
 // OutcomesOf takes a valid model.
 func OutcomesOf(m irl.Model) Outcomes {
 	m = m.Resolved()
 	alike, vertices := m.Indistinguishable(), m.Envelope.Vertices()
-	o := Outcomes{Vertices: make([][]float64, len(vertices))}
+	o := Outcomes{Vertices: make([][]float64, len(vertices)), Undetermined: EnvelopeUndetermined(m)}
 	for id := range sim.ManeuverID(len(m.Task.Maneuvers)) {
 		group := []sim.ManeuverID{id}
 		if i := slices.IndexFunc(alike, func(group []sim.ManeuverID) bool { return slices.Contains(group, id) }); i >= 0 {

@@ -19,6 +19,9 @@ type Study struct {
 	Store *data.Store
 	// Version is the program's, and is stored with each result.
 	Version string
+
+	notices *notices
+	lineup  *lineup
 }
 
 // Counted returns the subjects that a study's means and pooled tests cover: those not excluded,
@@ -28,7 +31,7 @@ func Counted(subjects []data.Subject) []data.Subject {
 }
 
 func onlyCounted[Item any](items []Item, subject func(Item) data.Subject) []Item {
-	counted := slices.DeleteFunc(slices.Clone(items), func(item Item) bool { return subject(item).Excluded })
+	counted := where(items, func(item Item) bool { return !subject(item).Excluded })
 	if slices.ContainsFunc(counted, func(item Item) bool { return !subject(item).Simulated }) {
 		return slices.DeleteFunc(counted, func(item Item) bool { return subject(item).Simulated })
 	}

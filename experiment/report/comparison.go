@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
 	"tailgate/irl"
 )
@@ -17,6 +18,8 @@ import (
 type score struct {
 	name string
 	of   func(irl.Scores) float64
+	// ofSegments marks an error that depends on the length of a segment.
+	ofSegments bool
 }
 
 func (p errorPart) in(e *irl.PathError) float64 {
@@ -27,27 +30,44 @@ func (p errorPart) in(e *irl.PathError) float64 {
 }
 
 var (
-	expectedX  = score{"Expected error in x", func(s irl.Scores) float64 { return xError.in(s.ExpectedError) }}
-	forecastX  = score{"Forecast error in x", func(s irl.Scores) float64 { return xError.in(s.ForecastError) }}
-	forecastY  = score{"Forecast error in y", func(s irl.Scores) float64 { return yError.in(s.ForecastError) }}
+	expectedX  = score{"Expected error in x", func(s irl.Scores) float64 { return xError.in(s.ExpectedError) }, true}
+	forecastX  = score{"Forecast error in x", func(s irl.Scores) float64 { return xError.in(s.ForecastError) }, true}
+	forecastY  = score{"Forecast error in y", func(s irl.Scores) float64 { return yError.in(s.ForecastError) }, true}
 	closedLoop = score{"Closed-loop RMSE", func(s irl.Scores) float64 {
 		if s.ClosedLoop == nil {
 			return math.NaN()
 		}
 		return s.ClosedLoop.XRelRMSEM
-	}}
+	}, false}
 	allScores = []score{forecastX, forecastY, closedLoop, expectedX}
 	// sharedScores are those that a baseline has too.
 	sharedScores = allScores[:3]
 )
 
+// alike keeps the subjects over whom a score can be averaged.
+func (s sample) alike(sc score) sample {
+	if !sc.ofSegments {
+		return s
+	}
+	var lengths []int
+	for _, e := range s.scored() {
+		lengths = append(lengths, e.segmentSteps)
+	}
+	usual := analysis.UsualSegmentSteps(lengths)
+	return s.where(func(e *entry) bool { return e.segmentSteps == usual })
+}
+
+func (s sample) scored() sample {
+	return s.counted().where(func(e *entry) bool { return e.scores != nil })
+}
+
 func (s sample) mean(sc score, name string) estimate {
-	return s.estimate(func(e *entry) float64 { return sc.of(e.scores[name]) })
+	return s.alike(sc).estimate(func(e *entry) float64 { return sc.of(e.scores[name]) })
 }
 
 // difference is paired: each participant's model less their own baseline.
 func (s sample) difference(sc score, model, baseline string) estimate {
-	return s.estimate(func(e *entry) float64 { return sc.of(e.scores[model]) - sc.of(e.scores[baseline]) })
+	return s.alike(sc).estimate(func(e *entry) float64 { return sc.of(e.scores[model]) - sc.of(e.scores[baseline]) })
 }
 
 // having keeps the models or baselines for which the study has a score.
@@ -68,13 +88,12 @@ func (s sample) comparisonBlocks() []figure.Block {
 	if len(s.having(closedLoop, irl.ModelNames())) == 0 {
 		return []figure.Block{figure.Paragraph("No participant who counts toward the study has both a fit and a test phase, so there is nothing to compare.")}
 	}
-	return []figure.Block{
+	return slices.Concat([]figure.Block{
 		figure.Paragraph("Each model is fitted to a participant's train phase and scored on their test phase. " +
 			"rs is risk-sensitive and rn is its risk-neutral twin; paper-rs and paper-rn are the same pair as first published. " +
-			"The baselines are coast (no input), hold (keep the last acceleration), linear (a ridge regression) and idm (the Intelligent Driver Model)."),
+			"The baselines are coast (no input), hold (keep the last acceleration), linear and nonlinear (ridge regressions) and idm (the Intelligent Driver Model)."),
 		figure.Paragraph(s.standing()),
-		s.scoresFigure(), s.differencesFigure(), s.scoresTable(), s.differencesTable(),
-	}
+	}, s.untouchedBlocks(), []figure.Block{s.scoresFigure(), s.differencesFigure(), s.scoresTable(), s.differencesTable()}, s.rankBlocks())
 }
 
 // standing says in words how rs fares against the best baseline, and claims a difference only where the interval shows one.
@@ -158,10 +177,12 @@ func (s sample) differencesFigure() figure.Figure {
 
 func (s sample) scoresTable() figure.Table {
 	t := figure.Table{Caption: "Mean scores", Header: []string{"Model", "n"}, TextColumns: 1,
-		HowToRead: "Lower is better. The small figures are " + intervalMethod + ". A dash marks a score that does not apply."}
+		HowToRead: "Lower is better. The small figures are " + intervalMethod + ". A dash marks a score that does not apply, " +
+			"or needs data that were not recorded. Errors are averaged only over fits with the study's usual segment length. " + accelSpreadHelp}
 	for _, sc := range allScores {
 		t.Header = append(t.Header, withUnit(sc.name, "m"))
 	}
+	t.Header = append(t.Header, accelSpreadHeader)
 	for _, name := range slices.Concat(irl.ModelNames(), irl.BaselineNames()) {
 		n := s.counted().where(func(e *entry) bool { _, scored := e.scores[name]; return scored }).people()
 		if n == 0 {
@@ -172,7 +193,8 @@ func (s sample) scoresTable() figure.Table {
 			mean := s.mean(sc, name)
 			row = append(row, mean.cell(decimals(2))+fewer(mean, n))
 		}
-		t.Rows = append(t.Rows, row)
+		spread := s.estimate(func(e *entry) float64 { return accelSpread(e.scores[name], e.human) })
+		t.Rows = append(t.Rows, append(row, spread.cell(decimals(2))))
 	}
 	return t
 }

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"reflect"
 	"slices"
 
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/measures"
+	"tailgate/internal/words"
 	"tailgate/irl"
 )
 
@@ -28,6 +28,10 @@ type entry struct {
 	answers []answer
 	// scores are those that can be set beside the baselines', by the model's or baseline's name.
 	scores map[string]irl.Scores
+	// These come from the same evaluation.
+	segmentSteps int
+	human        irl.Following
+	rank         *analysis.Rank
 	// gains are by the risk-sensitive twin's name.
 	gains   map[string]gain
 	risk    *irl.RiskAssessment
@@ -150,32 +154,29 @@ type gain struct {
 
 func (e *entry) keepScores(evaluation analysis.Evaluation) {
 	e.scores, e.gains = map[string]irl.Scores{}, map[string]gain{}
+	e.segmentSteps, e.human, e.rank = evaluation.SegmentSteps, evaluation.Human, evaluation.Rank
 	for _, s := range evaluation.Scored {
-		kept := irl.Scores{ClosedLoop: s.ClosedLoop}
-		if sameLength(s, evaluation) {
-			kept.ExpectedError, kept.ForecastError = s.ExpectedError, s.ForecastError
-		}
-		e.scores[s.Name] = kept
+		e.scores[s.Name] = comparableScores(s.Scores, s.ErrorsComparable)
 	}
 	for _, pair := range twins {
 		sensitive, _ := evaluation.Named(pair.sensitive)
 		neutral, _ := evaluation.Named(pair.neutral)
-		if sameSegments(sensitive, neutral) {
+		if sensitive.SameSegments(neutral) {
 			e.gains[pair.sensitive] = gainOver(sensitive, neutral)
 		}
 	}
 }
 
-// sameLength reports whether segments are as long as the baselines'. An error sums over a segment's states, so only then can they be compared.
-func sameLength(s analysis.Scored, evaluation analysis.Evaluation) bool {
-	linear, _ := evaluation.Named(irl.Linear)
-	return len(s.Segments) > 0 && s.Segments[0].Steps == linear.Segments[0].Steps
-}
-
-func sameSegments(a, b analysis.Scored) bool {
-	return len(a.Segments) > 0 && slices.EqualFunc(a.Segments, b.Segments, func(a, b irl.SegmentScores) bool {
-		return a.StartTick == b.StartTick && a.Steps == b.Steps
-	})
+// comparableScores keeps what can be set beside the baselines' scores.
+func comparableScores(s irl.Scores, errorsComparable bool) irl.Scores {
+	kept := irl.Scores{ClosedLoop: s.ClosedLoop, LawShare: s.LawShare, RegressionShare: s.RegressionShare}
+	if errorsComparable {
+		kept.ExpectedError, kept.ForecastError = s.ExpectedError, s.ForecastError
+	}
+	if s.Untouched != nil {
+		kept.Untouched = new(comparableScores(*s.Untouched, errorsComparable))
+	}
+	return kept
 }
 
 func gainOver(sensitive, neutral analysis.Scored) gain {
@@ -183,7 +184,7 @@ func gainOver(sensitive, neutral analysis.Scored) gain {
 	for _, part := range errorParts {
 		g.percent = append(g.percent, estimateOf(part.improvements(sensitive, neutral)).mean)
 	}
-	if reflect.DeepEqual(sensitive.Model.Libraries[0], neutral.Model.Libraries[0]) {
+	if sensitive.SameChoices(neutral) {
 		g.logLikelihood = *sensitive.LogLikelihood - *neutral.LogLikelihood
 	}
 	return g
@@ -216,19 +217,19 @@ func (p errorPart) improvements(sensitive, neutral analysis.Scored) []float64 {
 	return percent
 }
 
-// quality lists what to know about the subject's recordings, with the phase first.
+// quality lists what to know about the subject's attempts, with the phase first.
 func (e *entry) quality() []string {
 	var remarks []string
 	for _, d := range e.drives {
-		var words []string
+		var flags []string
 		for _, flag := range d.flags {
 			// A lap is there to show a ghost.
 			if d.Role != data.RoleLap || flag.Name != "ghost_visible" {
-				words = append(words, flag.String())
+				flags = append(flags, flag.String())
 			}
 		}
-		if len(words) > 0 {
-			remarks = append(remarks, fmt.Sprintf("%s: %s", d.Name(), listed(words)))
+		if len(flags) > 0 {
+			remarks = append(remarks, fmt.Sprintf("%s: %s", d.Name(), words.List(flags)))
 		}
 	}
 	for _, a := range e.session.Attempts {

@@ -9,6 +9,7 @@ import (
 
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/sim"
 )
@@ -17,9 +18,15 @@ func (f family) envelope() figure.Figure {
 	const truthKey = "true probabilities"
 	m := f.models[0]
 	space := analysis.OutcomesOf(m)
+	if space.Undetermined {
+		return figure.Figure{}
+	}
 	truth, vertices := space.Nominal, space.Vertices
 	drawn := figure.Figure{Title: "Risk envelope of " + m.Name, HowToRead: "The blue shape holds the probabilities of the leader's next maneuver from which the model picks the worst. " +
 		"A risk-neutral driver who knew the true ones would have a single point on the cross. A short train phase barely determines this shape, so judge by the risk verdict, not by its look."}
+	if m.Task.Cued() {
+		drawn.HowToRead += " With cues the envelope is a CVaR level about each cue's odds, and it is drawn about their mean."
+	}
 	for _, name := range space.Names {
 		if !slices.Contains(m.Task.ManeuverNames(), name) {
 			drawn.HowToRead += fmt.Sprintf(" This model looks only along the road, so it fits one probability for %s.", name)
@@ -74,9 +81,9 @@ func (f family) weights() figure.Figure {
 	figure.Loosen(&c.Plot.X)
 	drawn := figure.Figure{Title: "Cost weights", Charts: []*figure.Chart{c},
 		HowToRead: "A longer bar is a cost that the model tries harder to avoid. The costs have different scales, so compare one cost across models or people, not one cost with another. " +
-			"β, how firmly the cheapest action is chosen, is " + listed(betas) + "."}
-	if f.models[0].GhostWeights != nil {
-		drawn.HowToRead += " The ghosts drive by these weights as tuned further in closed loop on the train phase."
+			"β, how firmly the cheapest action is chosen, is " + words.List(betas) + "."}
+	if scale := f.models[0].Scale; scale != nil {
+		drawn.HowToRead += fmt.Sprintf(" Costs are measured against this participant's own mean gap (%.1f m) and spread of acceleration (%.2f m/s²).", scale.MeanGapM, scale.AccelSDMps2)
 	}
 	return drawn
 }
@@ -109,9 +116,9 @@ func libraryChart(m irl.Model, title, axis string, value func(irl.Control) float
 	c.Height = 200
 	start := 0
 	for stage, library := range m.Libraries {
-		label := fmt.Sprintf("stage %d: %s", stage+1, count(len(library), "action"))
+		label := fmt.Sprintf("stage %d: %s", stage+1, words.Count(len(library), "action"))
 		if m.Reactive {
-			label = fmt.Sprintf("%s %d: %s", []string{"prepare", "react"}[stage%2], stage/2+1, count(len(library), "action"))
+			label = fmt.Sprintf("%s %d: %s", []string{"prepare", "react"}[stage%2], stage/2+1, words.Count(len(library), "action"))
 		}
 		for _, action := range library {
 			points := make(plotter.XYs, len(action))

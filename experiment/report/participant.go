@@ -8,6 +8,7 @@ import (
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/sim"
 )
@@ -53,6 +54,9 @@ func (e *entry) blocks(f findings) ([]figure.Block, error) {
 			blocks = append(blocks, figure.Note(fmt.Sprintf("The fit of %s did not converge.", m.Name)))
 		}
 	}
+	if f.evaluation.Blocks > 1 {
+		blocks = append(blocks, figure.Note(fmt.Sprintf("The test phase has %d blocks. Scores are over all of them, and figures show the longest.", f.evaluation.Blocks)))
+	}
 	var folds []figure.Block
 	for _, family := range f.families() {
 		isDefault := family.models[0].Name == irl.RS
@@ -85,7 +89,7 @@ func (e *entry) blocks(f findings) ([]figure.Block, error) {
 // family is a model, and its risk-neutral twin if it has one.
 type family struct {
 	models []irl.Model
-	// scored follows models, and is empty without a test phase.
+	// scored follows models, and is empty without a test phase. It has only the segments of test, which is the longest block.
 	scored []analysis.Scored
 	test   sim.Trace
 }
@@ -101,6 +105,7 @@ func (f findings) families() []family {
 		}
 		families[at].models = append(families[at].models, m.Resolved())
 		if scored, ok := f.evaluation.Named(m.Name); ok {
+			scored.Segments = slices.DeleteFunc(slices.Clone(scored.Segments), func(s irl.SegmentScores) bool { return s.Block != f.evaluation.TestBlock })
 			families[at].scored = append(families[at].scored, scored)
 		}
 	}
@@ -112,13 +117,13 @@ func (f family) name() string {
 	for i, m := range f.models {
 		names[i] = m.Name
 	}
-	return listed(names)
+	return words.List(names)
 }
 
 // figures puts the verdict, if there is one, beside the envelope that it qualifies.
 func (f family) figures(owner string, verdict []figure.Figure) ([]figure.Block, error) {
 	var figures []figure.Figure
-	if len(f.scored) > 0 {
+	if len(f.scored) > 0 && len(f.scored[0].Segments) > 0 {
 		closeUps, err := f.closeUps()
 		if err != nil {
 			return nil, err
@@ -126,6 +131,9 @@ func (f family) figures(owner string, verdict []figure.Figure) ([]figure.Block, 
 		figures = append(figures, f.following(), f.segmentErrors(), closeUps)
 	}
 	var blocks []figure.Block
+	if m := f.models[0]; analysis.EnvelopeUndetermined(m) {
+		blocks = append(blocks, figure.Note("The envelope of "+m.Name+" is undetermined: "+analysis.WhyUndetermined+"."))
+	}
 	for _, drawn := range slices.Concat(figures, []figure.Figure{f.envelope()}, verdict, []figure.Figure{f.weights(), f.libraries()}) {
 		if drawn.Of = owner + ", " + f.models[0].Name; len(drawn.Charts) > 0 {
 			blocks = append(blocks, drawn)
@@ -136,27 +144,39 @@ func (f family) figures(owner string, verdict []figure.Figure) ([]figure.Block, 
 
 func ownScoresTable(evaluation analysis.Evaluation) figure.Table {
 	t := figure.Table{Caption: "Scores on the test phase", Header: []string{"Model"}, TextColumns: 1,
-		HowToRead: "Lower errors are better. Higher log-likelihood is better, but it can be compared only between twins with the same libraries, such as rs and rn."}
+		HowToRead: "Lower errors are better. Higher log-likelihood is better, but it compares only between models with the same libraries, which are named under it. " +
+			"An untouched row is the model above it with no feedback law, no added braking and no regression. " + accelSpreadHelp}
 	for _, sc := range allScores {
 		t.Header = append(t.Header, withUnit(sc.name, "m"))
 	}
-	t.Header = append(t.Header, "Ghost's collisions", "Log-likelihood (nats)")
-	for _, s := range evaluation.Scored {
-		row := []string{s.Name}
-		if s.Model != nil && !sameLength(s, evaluation) {
-			row[0] += fmt.Sprintf("\nsegments of %s, so not in the study's mean errors", seconds(s.Segments[0].Steps))
-		}
+	t.Header = append(t.Header, accelSpreadHeader, "Ghost's collisions", "Log-likelihood (nats)")
+	addRow := func(name string, s irl.Scores, logLikelihood string) {
+		row, collisions := []string{name}, undefined
 		for _, sc := range allScores {
-			row = append(row, decimals(2)(sc.of(s.Scores)))
+			row = append(row, decimals(2)(sc.of(s)))
 		}
-		collisions, logLikelihood := undefined, undefined
 		if s.ClosedLoop != nil {
 			collisions = fmt.Sprint(s.ClosedLoop.Collisions)
 		}
-		if s.LogLikelihood != nil {
-			logLikelihood = decimals(2)(*s.LogLikelihood)
+		t.Rows = append(t.Rows, append(row, decimals(2)(accelSpread(s, evaluation.Human)), collisions, logLikelihood))
+	}
+	for _, s := range evaluation.Scored {
+		name, logLikelihood := s.Name, decimals(2)(orNaN(s.LogLikelihood))
+		if s.LawShare != nil && s.RegressionShare != nil {
+			name += fmt.Sprintf("\nlaw's share %.2f, regression's %.2f", *s.LawShare, *s.RegressionShare)
 		}
-		t.Rows = append(t.Rows, append(row, collisions, logLikelihood))
+		if !s.ErrorsComparable {
+			name += fmt.Sprintf("\nsegments of %s, so not in the study's mean errors", seconds(s.SegmentSteps))
+		}
+		if len(s.LogLikelihoodPeers) > 0 {
+			logLikelihood += "\nwith " + words.List(s.LogLikelihoodPeers)
+		} else if s.LogLikelihood != nil {
+			logLikelihood += "\nnot comparable"
+		}
+		addRow(name, s.Scores, logLikelihood)
+		if s.Untouched != nil {
+			addRow(s.Name+", untouched", *s.Untouched, undefined)
+		}
 	}
 	return t
 }

@@ -23,7 +23,7 @@ const (
 
 func timeS(tick int) float64 { return sim.State{Tick: tick}.TimeS() }
 
-// xRelLine thins a drive to about as many points as a chart can show.
+// xRelLine thins some states to about as many points as a chart can show.
 func xRelLine(states []sim.State) plotter.XYs {
 	const mostPoints = 450
 	var points plotter.XYs
@@ -39,7 +39,11 @@ func (f family) following() figure.Figure {
 	markManeuvers(c, f.test)
 	c.Line(driverKey, figure.Reference(), xRelLine(f.test.States))
 	for i, s := range f.scored {
-		c.Line(s.Name+" ghost", figure.Series(i), xRelLine(s.Driven))
+		label := s.Name + " ghost"
+		if s.LawShare != nil {
+			label += fmt.Sprintf(" (law's share %.2f)", *s.LawShare)
+		}
+		c.Line(label, figure.Series(i), xRelLine(s.Driven))
 	}
 	c.Level("bumpers touch", sim.ContactXRelM)
 	figure.Loosen(&c.Plot.Y)
@@ -76,7 +80,7 @@ func markManeuvers(c *figure.Chart, trace sim.Trace) {
 	}
 }
 
-func (f family) paired() bool { return len(f.scored) == 2 && sameSegments(f.scored[0], f.scored[1]) }
+func (f family) paired() bool { return len(f.scored) == 2 && f.scored[0].SameSegments(f.scored[1]) }
 
 func (f family) segmentErrors() figure.Figure {
 	const axis = "segment's start (s)"
@@ -126,7 +130,7 @@ func (f family) improvementChart(part errorPart, axis string) *figure.Chart {
 	return c
 }
 
-// closeUps picks its segments by rank, so that they flatter nothing.
+// closeUps picks its segments by the rank of their error, so that the choice cannot favour the model.
 func (f family) closeUps() (figure.Figure, error) {
 	ranked := slices.SortedStableFunc(slices.Values(f.scored[0].Segments), func(a, b irl.SegmentScores) int {
 		return cmp.Compare(a.ForecastError.XM, b.ForecastError.XM)
@@ -152,7 +156,7 @@ func (f family) closeUps() (figure.Figure, error) {
 	}
 	return figure.Figure{
 		Title: "Predicted and actual paths",
-		HowToRead: fmt.Sprintf("Bold lines are each model's mean prediction and what the participant did. Thin lines are the actions that %[1]s thought likely, "+
+		HowToRead: fmt.Sprintf("Bold lines are each model's forecast and what the participant did. Thin lines are the actions that %[1]s thought likely, "+
 			"darker for likelier. The segments are those where its forecast was best, typical and worst, and the one that began nearest the leader.", f.models[0].Name),
 		Charts: []*figure.Chart{
 			f.closeUp("Best forecast", ranked[0], predictors), f.closeUp("Median forecast", ranked[len(ranked)/2], predictors),
