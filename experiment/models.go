@@ -77,7 +77,7 @@ func (m *models) load(ctx context.Context, wanted protocol.Ghost, task sim.Task)
 	}
 	loaded, ok := m.named[wanted]
 	if !ok {
-		if loaded, err = loadSource(ctx, m.study, wanted, m.request.Say); err != nil {
+		if loaded, err = loadSource(ctx, m.study.Saying(m.request.Say), wanted, m.request.Say); err != nil {
 			return err
 		}
 		m.named[wanted] = loaded

@@ -130,7 +130,7 @@ func TestTheClosingSummaryGivesTheNumbersOfEval(t *testing.T) {
 	e := must(analysis.Study{Store: study.store}.Evaluate(t.Context(), subject, irl.RS))
 	loop := e.Scored[0].ClosedLoop
 	s.shows(fmt.Sprintf("you stayed %.1f m", e.Human.MeanXRelM-sim.ContactXRelM))
-	s.shows(fmt.Sprintf("drive, stayed %.1f m", loop.MeanXRelM-sim.ContactXRelM))
+	s.shows(fmt.Sprintf(", stayed %.1f m", loop.MeanXRelM-sim.ContactXRelM))
 	chart := s.shows(fmt.Sprintf("typically %.1f m", loop.XRelRMSEM)).Chart
 	if own := chart.Curves[0].Values; math.Abs(chart.LengthS-3) > 1e-9 || own[0] != e.Test.AfterWarmUp()[0].GapM() || len(chart.Curves[1].Values) != len(own) {
 		t.Errorf("the chart is %+v", chart)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,6 +21,11 @@ func TestWithNoDisplayTheDemoIsSimulatedInADatabaseOfItsOwn(t *testing.T) {
 			!strings.Contains(stdout.String(), "paper-rs") {
 			t.Fatalf("status %d\n%s\n%s", status, &stdout, &stderr)
 		}
+		lead, _, _ := strings.Cut(stdout.String(), "\n\n")
+		if strings.Count(lead+"\n", ".\n") != 3 || !strings.Contains(lead, "simulated participant sim-") || strings.ContainsAny(lead, "{}") ||
+			strings.Contains(strings.ToLower(lead), "you") {
+			t.Errorf("the demo leads with %q", lead)
+		}
 	}
 	here, _ := filepath.Glob("*.db")
 	own, _ := filepath.Glob(demo.Folder + "/*.db")
@@ -27,7 +33,9 @@ func TestWithNoDisplayTheDemoIsSimulatedInADatabaseOfItsOwn(t *testing.T) {
 		t.Fatalf("databases %q and %q", here, own)
 	}
 	l := &lab{t: t, db: own[1]}
-	l.run("demo", "--driver", "sim:close")
+	if got := l.run("demo", "--driver", "sim:close", "--json"); !json.Valid([]byte(got.stdout)) {
+		t.Errorf("--json printed %.200s", got.stdout)
+	}
 	if attempts, _ := l.recorded("sim-close-2"); len(attempts) != 3 || len(attempts[2].Ghosts) != 1 {
 		t.Errorf("a second demo in one database stored %+v", attempts)
 	}

@@ -72,6 +72,10 @@ func TestMistakesAreFoundBeforeASessionStarts(t *testing.T) {
 	l.refused(exitUsage, ".png", "replay", "p", "--at", "3", "-o", "frame.jpg")
 	l.refused(exitFailed, "line 2: view.camra", "run", "p", "--headless", "--protocol", l.protocolFile("[view]\ncamra = 'top'"))
 	l.refused(exitFailed, "neither a file nor built in", "protocol", "stduy")
+	l.refused(exitUsage, "NAME=VALUE", "run", "p", "--headless", "--set", "age")
+	l.refused(exitUsage, "counts from 1", "run", "p", "--headless", "--order", "0")
+	l.refused(exitFailed, "no conditions", "run", "p", "--headless", "--condition", "lit")
+	l.refused(exitFailed, "absent.json", "run", "p", "--headless", "--driver", "absent.json")
 	l.refused(exitFailed, "no display", "run", "p")
 	l.refused(exitFailed, "no study", "run", "p", "--headless", "--resume")
 	if _, err := os.Stat(l.db); err == nil {

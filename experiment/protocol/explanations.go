@@ -102,6 +102,7 @@ Each participant then gets their own draw of cues and maneuvers, so phases have 
 	"text.keyboard_controls": "{W}, {A}, {S}, {D} and {P} become the names of those keys in the keyboard's layout.",
 	"text.number_refused":    "Shown after a typed number that a question does not allow. {min}, {max} and {step} are filled in.",
 	"text.summary":           "For the closing summary. {gap}, {ghost_gap} and {ghost_error} become metres, and {time_gap} seconds.",
+	"text.summary_law":       "Takes the place of {law} if a feedback law has a share in the ghost's driving. {percent} is filled in.",
 	"text.rest_left":         "{seconds} is filled in.",
 	"text.guarding":          "Shown with a ghost in predict mode. {maneuver} is filled in.",
 	"text.collision":         "Notices shown during a drive. Empty shows none.",

@@ -44,8 +44,9 @@ type Text struct {
 	EndYes              string `json:"end_yes"`
 	ClosingTitle        string `json:"closing_title"`
 	Closing             string `json:"closing"`
-	Summary             string `json:"summary"` // {gap}, {time_gap}, {ghost_gap} and {ghost_error} are filled in
+	Summary             string `json:"summary"` // {gap}, {time_gap}, {ghost_gap}, {ghost_error} and {law} are filled in
 	SummaryNotFollowing string `json:"summary_not_following"`
+	SummaryLaw          string `json:"summary_law"` // {percent} is filled in
 	SummaryGap          string `json:"summary_gap"`
 	SummaryYou          string `json:"summary_you"`
 }

@@ -25,6 +25,7 @@ type Summary struct {
 	meanGapM, ghostMeanGapM float64
 	meanTimeGapS            float64
 	ghostErrorM             float64 // the root mean square difference between the two gaps
+	lawShare                float64 // of the ghost's driving, left to a feedback law
 }
 
 // Of sums up the test phase of ID or ID:condition, and fits their model if it is not stored.
@@ -62,6 +63,9 @@ func Of(ctx context.Context, study analysis.Study, label string) (Summary, error
 		return Summary{}, err
 	}
 	s := Summary{meanTimeGapS: measures.Of(attempt, ticks).MeanTimeGapS, ghostErrorM: scores.ClosedLoop.XRelRMSEM}
+	if scores.LawShare != nil {
+		s.lawShare = *scores.LawShare
+	}
 	s.GapsM, s.meanGapM = gapsM(test.AfterWarmUp())
 	s.GhostGapsM, s.ghostMeanGapM = gapsM(scores.Driven)
 	_, flagged := data.NotFollowing(test)
@@ -79,16 +83,15 @@ func gapsM(states []sim.State) (gaps []float64, mean float64) {
 
 // Sentences returns the summary in a protocol's words.
 func (s Summary) Sentences(text protocol.Text) string {
-	if s.following {
-		return s.Fill(text.Summary)
+	sentences, lawClause := text.Summary, ""
+	if !s.following {
+		sentences = text.SummaryNotFollowing
 	}
-	return s.Fill(text.SummaryNotFollowing)
-}
-
-// Fill puts the numbers into a text, in place of {gap}, {time_gap}, {ghost_gap} and {ghost_error}.
-func (s Summary) Fill(text string) string {
+	if s.lawShare > 0 {
+		lawClause = strings.ReplaceAll(text.SummaryLaw, "{percent}", fmt.Sprintf("%.0f", 100*s.lawShare))
+	}
 	return strings.NewReplacer(
 		"{gap}", fmt.Sprintf("%.1f", s.meanGapM), "{time_gap}", fmt.Sprintf("%.2f", s.meanTimeGapS),
-		"{ghost_gap}", fmt.Sprintf("%.1f", s.ghostMeanGapM), "{ghost_error}", fmt.Sprintf("%.1f", s.ghostErrorM),
-	).Replace(text)
+		"{ghost_gap}", fmt.Sprintf("%.1f", s.ghostMeanGapM), "{ghost_error}", fmt.Sprintf("%.1f", s.ghostErrorM), "{law}", lawClause,
+	).Replace(sentences)
 }

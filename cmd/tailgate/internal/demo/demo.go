@@ -28,11 +28,6 @@ const Folder = "tailgate-demo"
 // simulatedDrivers drive a demo that has no window.
 var simulatedDrivers = []experiment.Driver{"sim:" + irl.SimCautious, "sim:" + irl.SimNeutral, "sim:" + irl.SimClose}
 
-// simulatedSummary is the protocol's summary, for a participant who is not the reader.
-const simulatedSummary = "In the test drive the simulated participant {id} stayed {gap} m behind the other car on average, a time gap of {time_gap} s. " +
-	"Its ghost, a model that had not seen that drive, stayed {ghost_gap} m behind the same car. " +
-	"Moment by moment, the ghost's gap was typically {ghost_error} m from the participant's."
-
 // Demo is a demo as it was asked for, and the commands that it strings together.
 type Demo struct {
 	// Run has an empty DB unless the user named one.
@@ -112,12 +107,19 @@ func (d Demo) summarise(ctx context.Context, id string, text protocol.Text) (tes
 	if err != nil {
 		return true, err
 	}
-	sentences := result.Sentences(text)
 	if d.Driver.Simulated() || d.Headless {
-		sentences = result.Fill(strings.Replace(simulatedSummary, "{id}", id, 1))
+		text = ofSimulated(text, id)
 	}
-	_, err = fmt.Fprintf(d.Summary, "%s\n\n", strings.ReplaceAll(sentences, ". ", ".\n"))
+	_, err = fmt.Fprintf(d.Summary, "%s\n\n", strings.ReplaceAll(result.Sentences(text), ". ", ".\n"))
 	return true, err
+}
+
+// ofSimulated rewords the demo's summary for a participant who is not the reader.
+func ofSimulated(text protocol.Text, id string) protocol.Text {
+	who := "the simulated participant " + id
+	reworded := strings.NewReplacer("you were", who+" was", "you ", who+" ", "Your ", "Its ", "its gap", "the ghost's gap", "yours", "the participant's")
+	text.Summary, text.SummaryNotFollowing = reworded.Replace(text.Summary), reworded.Replace(text.SummaryNotFollowing)
+	return text
 }
 
 // newDatabase claims a new file, in the current folder if that can be written.
