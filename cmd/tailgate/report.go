@@ -18,6 +18,8 @@ import (
 	"tailgate/data/textfile"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/report"
+	"tailgate/internal/compare"
+	"tailgate/internal/words"
 )
 
 func init() { commands = append(commands, newReportCommand) }
@@ -38,23 +40,26 @@ func (a *app) printWritten(written writtenJSON, asJSON bool) error {
 
 func newReportCommand(a *app) *cobra.Command {
 	var path string
+	var request compare.Request
 	var quick, open, asJSON bool
 	cmd := &cobra.Command{
 		Use:     "report [ID...]",
 		GroupID: groupAnalysis,
 		Short:   "Write the study as one page that opens offline",
 		Long: `Write one HTML file with data quality, the models against the baselines, the risk verdicts, driving
-measures, ratings, a methods paragraph and each participant's figures.
+measures, ratings, a methods paragraph and each participant's figures. It opens with the comparisons of
+'tailgate compare' when the study has conditions, or with --by.
 
 Fits and verdicts that are missing are computed and stored first. A verdict takes some seconds a participant.`,
 		Example: `  tailgate report --open
+  tailgate report --by condition --by group --measure mean_time_gap
   tailgate report p01 p02 --quick -o pilot.html`,
 		ValidArgsFunction: a.completeParticipant,
 		RunE: func(cmd *cobra.Command, ids []string) error {
 			if path == "" || isSameFile(path, a.dbPath+"-wal") || isDatabase(path) {
 				return usageError{fmt.Errorf("-o %q is not a place for the page, since it is empty or a database; name an HTML file", path)}
 			}
-			written, failed := a.writeReport(cmd.Context(), ids, path, quick)
+			written, failed := a.writeReport(cmd.Context(), ids, path, quick, request)
 			if written.Path == "" {
 				return failed
 			}
@@ -67,6 +72,7 @@ Fits and verdicts that are missing are computed and stored first. A verdict take
 	cmd.Flags().StringVarP(&path, "output", "o", "report.html", "write the page to `FILE.html`")
 	cmd.Flags().BoolVar(&quick, "quick", false, "leave out the risk verdicts that are not yet stored")
 	cmd.Flags().BoolVar(&open, "open", false, "show the page in the browser")
+	addCompareFlags(cmd, &request)
 	addJSONFlag(cmd, &asJSON)
 	return cmd
 }
@@ -85,7 +91,7 @@ func isDatabase(path string) bool {
 }
 
 // writeReport names the path if the page was written, which it is even when some participants failed.
-func (a *app) writeReport(ctx context.Context, ids []string, path string, quick bool) (written writtenJSON, failed error) {
+func (a *app) writeReport(ctx context.Context, ids []string, path string, quick bool, request compare.Request) (written writtenJSON, failed error) {
 	err := a.withSubjects(ctx, ids, func(study analysis.Study, subjects []data.Subject) error {
 		// Those who are excluded are listed too.
 		listed, err := study.Store.Subjects(ctx, ids...)
@@ -98,6 +104,11 @@ func (a *app) writeReport(ctx context.Context, ids []string, path string, quick 
 		}
 		// The work is done with the file open, so that a path that cannot be written is found at once.
 		return errors.Join(textfile.Write(path, func(w io.Writer) error {
+			comparisons, err := a.comparisonsFor(ctx, study, listed, request)
+			if err != nil {
+				return err
+			}
+			r.OpenWith(comparisons)
 			if !quick {
 				a.announceVerdicts(ctx, study, subjects)
 			}
@@ -125,7 +136,7 @@ func (a *app) announceVerdicts(ctx context.Context, study analysis.Study, subjec
 		}
 	}
 	if missing > 0 {
-		a.warnf("computing %s, which takes some seconds each; --quick leaves out those that are missing", counted(missing, "risk verdict"))
+		a.warnf("computing %s, which takes some seconds each; --quick leaves out those that are missing", words.Count(missing, "risk verdict"))
 	}
 }
 
@@ -137,7 +148,7 @@ func (a *app) showDemoReport(ctx context.Context, ids []string, open bool) error
 		path += "-demo"
 	}
 	path += ".html"
-	if _, err := a.writeReport(ctx, ids, path, true); err != nil {
+	if _, err := a.writeReport(ctx, ids, path, true, compare.Request{}); err != nil {
 		return err
 	}
 	a.warnf("the report is %s; to add risk verdicts: tailgate report --db %q -o %[1]q", path, a.dbPath)

@@ -62,7 +62,7 @@ func Integer[Row any](name, description string, value func(Row) int) Column[Row]
 	}}
 }
 
-// Bool is a column of true and false, which R and pandas both read as such.
+// Bool is a column of true and false. R reads those as text unless it is told the column's type.
 func Bool[Row any](name, description string, value func(Row) bool) Column[Row] {
 	return Column[Row]{Entry{"", name, "boolean", "", description}, func(line []byte, row Row) []byte {
 		return strconv.AppendBool(line, value(row))

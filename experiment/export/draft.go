@@ -67,20 +67,29 @@ func listFiles(folder string) []string {
 	return slices.DeleteFunc(names, func(name string) bool { return name == modelsFolder })
 }
 
-func holdsExport(folder string) bool {
-	dictionary, err := os.ReadFile(filepath.Join(folder, "dictionary.csv"))
-	return err == nil && strings.Contains(string(dictionary), "\n"+measuresTable.File+",participant,")
+// earlierExport returns a test of whether a file in the folder was written by an export. A table was if that export's
+// dictionary describes it: an older version wrote fewer, and the user may have given a table of their own a newer one's name.
+func earlierExport(folder string) func(name string) bool {
+	dictionary, _ := os.ReadFile(filepath.Join(folder, "dictionary.csv")) // without one there is no export
+	describes := func(prefix string) bool { return strings.Contains(string(dictionary), "\n"+prefix+",") }
+	holdsExport := describes(measuresTable.File + ",participant")
+	return func(name string) bool {
+		if slices.Contains(loaderNames, name) {
+			return isLoader(filepath.Join(folder, name))
+		}
+		return holdsExport && (filepath.Ext(name) != ".csv" || name == "dictionary.csv" || describes(name))
+	}
 }
 
 // commit replaces an earlier export, so that no model of someone since removed stays behind, and touches nothing else.
 // If a step fails it undoes the others.
 func (d *draft) commit() error {
-	fresh, again := listFiles(d.files), holdsExport(d.folder)
+	fresh, exported := listFiles(d.files), earlierExport(d.folder)
 	old := filepath.Join(d.scratch, "old")
 	var moves [][2]string
 	for _, name := range listFiles(d.folder) {
 		target := filepath.Join(d.folder, name)
-		clashes := slices.Contains(fresh, name)
+		clashes, again := slices.Contains(fresh, name), exported(name)
 		if info, err := os.Lstat(target); clashes && (!again || err != nil || info.IsDir()) {
 			return fmt.Errorf("%s would be overwritten, and is not from an earlier export; name another folder", target)
 		}

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-const dictionary = "file,column\nmeasures.csv,participant,text\n"
+const dictionary = "file,column\nmeasures.csv,participant,text\nfits.csv,participant,text\nticks.csv,participant,text\n"
 
 type files map[string]string
 
@@ -66,6 +66,15 @@ func TestFilesOfTheUsersOwnAreNeverOverwritten(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	own.wantIn(t, folder)
+}
+
+func TestATableOfTheUsersOwnBesideAnOlderExportIsNotOverwritten(t *testing.T) {
+	folder, before := t.TempDir(), files{"dictionary.csv": dictionary, "fits.csv": "old", "comparisons.csv": "mine"}
+	before.write(t, folder)
+	if err := exportTo(t, folder, files{"fits.csv": "new", "comparisons.csv": "new"}); err == nil || !strings.Contains(err.Error(), "comparisons.csv would be overwritten") {
+		t.Errorf("got %v", err)
+	}
+	before.wantIn(t, folder)
 }
 
 func TestAFailedCommitIsUndone(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 	"tailgate/data/tidy"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/measures"
+	"tailgate/internal/compare"
 	"tailgate/irl"
 )
 
@@ -27,6 +28,8 @@ type Export struct {
 	study    analysis.Study
 	subjects []data.Subject
 	draft    *draft
+	compared compare.Result
+	spared   []string
 
 	mu       sync.Mutex
 	results  map[string]results // by the subject's label
@@ -47,6 +50,12 @@ func New(study analysis.Study, subjects []data.Subject, folder string) (*Export,
 	}
 	return &Export{study: study, subjects: subjects, draft: d, results: map[string]results{}}, nil
 }
+
+// Add gives the export the comparisons for its table of them, which is otherwise empty.
+func (e *Export) Add(compared compare.Result) { e.compared = compared }
+
+// Spared lists the user's own scripts that [Export.Finish] found under the names of the export's, and left in place.
+func (e *Export) Spared() []string { return e.spared }
 
 // Close removes what is left of an export that was not finished.
 func (e *Export) Close() error { return e.draft.discard() }
@@ -111,7 +120,8 @@ func (e *Export) Finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	entries = slices.Concat(entries, measuresTable.Entries(), fitsTable.Entries(), parametersTable.Entries(), scoresTable.Entries(), segmentsTable.Entries(), riskTable.Entries())
+	entries = slices.Concat(entries, measuresTable.Entries(), fitsTable.Entries(), parametersTable.Entries(), scoresTable.Entries(), segmentsTable.Entries(), riskTable.Entries(),
+		comparisonsTable.Entries())
 	err = cmp.Or(
 		measuresTable.Write(folder, func(add func(measureRow)) error { return e.measure(ctx, sessions, add) }),
 		riskTable.Write(folder, func(add func(riskRow)) error { return e.verdicts(ctx, add) }),
@@ -119,7 +129,9 @@ func (e *Export) Finish(ctx context.Context) error {
 		writeEach(parametersTable, folder, all.fits, fitRow.parameterRows),
 		scoresTable.WriteRows(folder, all.scores),
 		writeEach(segmentsTable, folder, all.scores, scoreRow.segmentRows),
+		writeEach(comparisonsTable, folder, []compare.Result{e.compared}, comparisonRows),
 		tidy.WriteDictionary(folder, entries),
+		e.writeLoaders(),
 		ctx.Err(),
 	)
 	if err != nil {

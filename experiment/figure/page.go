@@ -30,7 +30,7 @@ type Section struct {
 	Blocks  []Block
 }
 
-// Block is one part of a section: a [Paragraph], [Note], [Facts], [Table], [Figure], [Fold] or [Rendered].
+// Block is one part of a section: a [Paragraph], [Subheading], [Note], [Facts], [Table], [Figure], [Fold] or [Rendered].
 type Block interface {
 	write(io.Writer) error
 }
@@ -74,6 +74,11 @@ func (r Rendered) write(w io.Writer) error {
 type Paragraph string
 
 func (p Paragraph) write(w io.Writer) error { return templates.ExecuteTemplate(w, "paragraph", p) }
+
+// Subheading divides a section.
+type Subheading string
+
+func (s Subheading) write(w io.Writer) error { return templates.ExecuteTemplate(w, "subheading", s) }
 
 // Note is text set apart, such as a warning.
 type Note string

@@ -1,6 +1,13 @@
 package measures
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
 
 // Definition names and explains one measure.
 type Definition struct {
@@ -13,6 +20,24 @@ type Definition struct {
 	Supporting bool
 	// StandsInFor is the key of the measure that this one approximates without a pedal or wheel.
 	StandsInFor string
+}
+
+// Pool takes a phase's blocks together: the least of a minimum, the sum of a count, and otherwise the mean, weighted by their lengths.
+// It is NaN if no block has a value.
+func (d Definition) Pool(blocks []Measures) float64 {
+	var values, lengths []float64
+	for _, block := range blocks {
+		if value := d.Value(block); !math.IsNaN(value) {
+			values, lengths = append(values, value), append(lengths, float64(block.analysedTicks))
+		}
+	}
+	switch {
+	case len(values) < 2, strings.HasPrefix(d.Key, "min_"):
+		return least(values)
+	case d.Decimals == 0:
+		return floats.Sum(values)
+	}
+	return stat.Mean(values, lengths)
 }
 
 // Definitions lists the measures.
@@ -33,7 +58,8 @@ func Definitions() []Definition {
 		{Key: "path_reversal_rate", Name: "Reversal rate from the path", Unit: "1/min", Decimals: 1, StandsInFor: "steering_reversal_rate", Value: func(m Measures) float64 { return m.PathReversalsPerMin },
 			Meaning: "The steering reversal rate of the wheel angle that the car's path implies at the protocol's steering ratio"},
 		{Key: "brake_response_time", Name: "Brake response time", Unit: "s", Decimals: 2, Value: func(m Measures) float64 { return m.Brake.MeanS },
-			Meaning: fmt.Sprintf("The mean time from when the leader begins to brake until the brake is pressed, within %d s, if it was not pressed already; undefined for imported positions", responseWindowS)},
+			Meaning: fmt.Sprintf("The mean time from when the leader begins to brake until the brake is pressed, within %d s, if it was not pressed already. "+
+				"Pressed is over %g %% of the travel beyond the pedal's dead zone, which is 5 %% unless calibrated otherwise. Undefined for imported positions", responseWindowS, 100*pressedShare)},
 		{Key: "brake_events", Name: "Brake events", Supporting: true, Value: func(m Measures) float64 { return m.Brake.Events },
 			Meaning: "The times that the leader began to brake while the brake was not pressed"},
 		{Key: "brake_responses", Name: "Brake responses", Supporting: true, Value: func(m Measures) float64 { return m.Brake.Answered },

@@ -12,7 +12,7 @@ import (
 	"tailgate/sim"
 )
 
-// Measures describes one drive after its warm-up. A value that the recording cannot give is NaN.
+// Measures describes one attempt after its warm-up. A value that the data cannot give is NaN.
 type Measures struct {
 	MeanXRelM           float64
 	MeanTimeGapS        float64
@@ -27,15 +27,17 @@ type Measures struct {
 	Deceleration   Responses
 	Collisions     float64
 	RoadDepartures float64
+	// analysedTicks weighs the attempt in [Definition.Pool].
+	analysedTicks int
 }
 
 // Of measures an attempt from its consecutive ticks.
 func Of(attempt data.Attempt, ticks []data.Tick) Measures {
 	task, unknown := attempt.Task, math.NaN()
+	none := Responses{unknown, unknown, unknown}
 	first := slices.IndexFunc(ticks, func(t data.Tick) bool { return t.State.Tick >= task.WarmUpTicks() })
 	if first < 0 || len(ticks)-first < sim.TicksPerSecond {
-		none := Responses{unknown, unknown, unknown}
-		return Measures{unknown, unknown, unknown, unknown, unknown, unknown, unknown, none, none, unknown, unknown}
+		return Measures{unknown, unknown, unknown, unknown, unknown, unknown, unknown, none, none, unknown, unknown, 0}
 	}
 	analysed := ticks[first:]
 	gaps := series(analysed, timeGapS)
@@ -47,8 +49,9 @@ func Of(attempt data.Attempt, ticks []data.Tick) Measures {
 		LanePositionSDM:     lanePositionSDM(task, ticks, first),
 		ReversalsPerMin:     unknown,
 		PathReversalsPerMin: reversalsPerMin(series(analysed, func(t data.Tick) float64 { return -t.State.Follower.SteerRad * task.Vehicle.SteeringRatio })),
-		Brake:               Responses{unknown, unknown, unknown},
+		Brake:               none,
 		Deceleration:        responses(task, ticks, first, decelerating),
+		analysedTicks:       len(analysed),
 	}
 	if recorded := !slices.ContainsFunc(analysed, func(t data.Tick) bool { return t.Derived }); recorded {
 		m.Brake = responses(task, ticks, first, braking)
@@ -65,6 +68,13 @@ func Of(attempt data.Attempt, ticks []data.Tick) Measures {
 		if incidents.LeftRoad {
 			m.RoadDepartures++
 		}
+	}
+	// An unscripted leader's maneuvers are labels on fixed stretches of time, which do not mark when it began to brake.
+	if task.Unscripted {
+		m.Brake, m.Deceleration = none, none
+	}
+	if task.AlongRoadOnly {
+		m.LanePositionSDM, m.ReversalsPerMin, m.PathReversalsPerMin, m.RoadDepartures = unknown, unknown, unknown, unknown
 	}
 	return m
 }

@@ -13,10 +13,10 @@ import (
 	"tailgate/experiment/measures"
 )
 
-const undefinedMeasures = "A dash marks what the recording cannot give. Imported positions have no pedal or wheel, and with a keyboard the program steers; " +
-	"the rate from the path and the deceleration response time need neither."
+const undefinedMeasures = "A dash marks what the data cannot give. Imported positions have no pedal or wheel, and with a keyboard the program steers; " +
+	"the rate from the path and the deceleration response time need neither. Data along the road only have no lateral measures, and an unscripted leader gives no response times."
 
-// measure returns a measure of the subject's drive in a phase.
+// measure returns a measure of the subject's attempt at a phase.
 func (e *entry) measure(d measures.Definition, phase string) float64 {
 	if i := slices.IndexFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase }); i >= 0 {
 		return d.Value(e.drives[i].measures)
@@ -47,10 +47,13 @@ func (s sample) measureBlocks() []figure.Block {
 		row := []string{withUnit(d.Name, d.Unit)}
 		for i, phase := range phases {
 			mean := s.estimate(func(e *entry) float64 { return e.measure(d, phase) })
+			mean.notFollowing = mean.known() && slices.ContainsFunc(s.counted(), func(e *entry) bool {
+				return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase && d.notFollowing() })
+			})
 			cell := mean.cell(decimals(d.Decimals))
 			// Student's t does not suit counts that are mostly zero.
 			if isCount := d.Decimals == 0; isCount {
-				cell = decimals(2)(mean.mean)
+				cell = decimals(2)(mean.mean) + mean.mark()
 			}
 			row = append(row, cell+fewer(mean, drivers[i]))
 		}
@@ -72,8 +75,13 @@ func (s sample) measureBlocks() []figure.Block {
 // testMeasuresTable leaves out the columns that nobody has, and a stand-in where everybody has the real thing.
 func (s sample) testMeasuresTable() figure.Table {
 	value := func(e *entry, d measures.Definition) float64 {
-		test, _ := e.last(data.RoleTest)
-		return d.Value(test.measures)
+		var blocks []measures.Measures
+		for _, test := range e.drives {
+			if test.Role == data.RoleTest && test.Condition == e.Condition {
+				blocks = append(blocks, test.measures)
+			}
+		}
+		return d.Pool(blocks)
 	}
 	having := map[string]int{}
 	for _, d := range measures.Definitions() {

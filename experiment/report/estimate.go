@@ -5,7 +5,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+
+	"tailgate/data"
+	"tailgate/experiment/figure"
+	"tailgate/internal/compare"
 )
 
 const intervalMethod = "95 % confidence intervals over participants, from Student's t"
@@ -14,27 +17,52 @@ const intervalMethod = "95 % confidence intervals over participants, from Studen
 type estimate struct {
 	values          []float64
 	mean, low, high float64
+	// notFollowing is set when the mean includes an attempt with that flag.
+	notFollowing bool
 }
 
 // estimateOf passes over values that are NaN.
 func estimateOf(values []float64) estimate {
 	values = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	e := estimate{values, stat.Mean(values, nil), math.NaN(), math.NaN()}
-	if n := float64(len(values)); n > 1 {
-		half := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(stat.StdDev(values, nil), n)
-		e.low, e.high = e.mean-half, e.mean+half
-	}
-	return e
+	mean, low, high := compare.MeanInterval(values)
+	return estimate{values: values, mean: mean, low: low, high: high}
 }
 
 func (e estimate) known() bool { return len(e.values) > 0 }
 
+// mark refers to the [sample.notFollowingNote].
+func (e estimate) mark() string {
+	if e.notFollowing {
+		return "†"
+	}
+	return ""
+}
+
+func (d drive) notFollowing() bool {
+	return slices.ContainsFunc(d.Flags, func(f data.Flag) bool { return f.Name == data.FlagNotFollowing })
+}
+
+// notFollowing reports whether a train or test phase has that flag.
+func (e *entry) notFollowing() bool {
+	return slices.ContainsFunc(e.drives, func(d drive) bool { return d.notFollowing() && (d.Role == data.RoleTrain || d.Role == data.RoleTest) })
+}
+
+// notFollowingNote belongs with every section that has means. It is empty if nobody who counts has the flag.
+func (s sample) notFollowingNote() []figure.Block {
+	flagged := distinct(s.counted().where((*entry).notFollowing), func(e *entry) []string { return []string{e.Label()} })
+	if len(flagged) == 0 {
+		return nil
+	}
+	return []figure.Block{figure.Note("† Means and pooled tests include driving that was not car following, by " + listed(flagged) +
+		". To leave someone out, use “tailgate exclude”.")}
+}
+
 // cell puts the interval on a line under the mean.
 func (e estimate) cell(format func(float64) string) string {
 	if math.IsNaN(e.low) {
-		return format(e.mean)
+		return format(e.mean) + e.mark()
 	}
-	return format(e.mean) + "\n" + format(e.low) + " to " + format(e.high)
+	return format(e.mean) + e.mark() + "\n" + format(e.low) + " to " + format(e.high)
 }
 
 // sample is the subjects of a report.
@@ -58,20 +86,23 @@ func (s sample) people() int {
 // estimate averages over the counted participants. One person's conditions are not independent, so they are averaged first.
 func (s sample) estimate(value func(*entry) float64) estimate {
 	var people []string
-	own := map[string][]float64{}
+	own, notFollowing := map[string][]float64{}, false
 	for _, e := range s.counted() {
 		if v := value(e); !math.IsNaN(v) {
 			if own[e.Participant] == nil {
 				people = append(people, e.Participant)
 			}
 			own[e.Participant] = append(own[e.Participant], v)
+			notFollowing = notFollowing || e.notFollowing()
 		}
 	}
 	means := make([]float64, len(people))
 	for i, person := range people {
 		means[i] = stat.Mean(own[person], nil)
 	}
-	return estimateOf(means)
+	mean := estimateOf(means)
+	mean.notFollowing = notFollowing
+	return mean
 }
 
 // distinct lists the values that the subjects have, in the order first met.

@@ -16,7 +16,7 @@ func (s sample) glanceBlocks() []figure.Block {
 	for _, score := range []score{forecastX, closedLoop} {
 		if best, found := s.bestBaseline(score); found && s.mean(score, irl.RS).known() {
 			facts = append(facts, figure.Fact{
-				Name: score.name, Value: decimals(2)(s.mean(score, irl.RS).mean) + " m",
+				Name: score.name, Value: decimals(2)(s.mean(score, irl.RS).mean) + " m" + s.mean(score, irl.RS).mark(),
 				Detail: fmt.Sprintf("for %s, against %s m for the best baseline, %s", irl.RS, decimals(2)(s.mean(score, best).mean), best),
 			})
 		}
@@ -31,7 +31,7 @@ func (s sample) glanceBlocks() []figure.Block {
 	case len(simulated) > 0:
 		blocks = append(blocks, figure.Note("Simulated participants are marked, and are left out of every mean and pooled test."))
 	}
-	return append(blocks, s.participantsTable())
+	return append(append(blocks, s.notFollowingNote()...), s.participantsTable())
 }
 
 func (s sample) participantsFact() figure.Fact {
@@ -73,7 +73,11 @@ func (s sample) participantsTable() figure.Table {
 		HowToRead: "Train and test give the driving that is analysed: the last complete attempt at each phase, with its warm-up. " +
 			"Flags cover the warm-up too, so they may count more collisions than the measures do. A participant's name leads to their figures." + untimed,
 	}, func(e *entry) []string {
-		return []string{string(e.session.Source), e.qualityCell(), e.duration(data.RoleTrain) + ", " + e.duration(data.RoleTest)}
+		source := string(e.session.Source)
+		for _, a := range e.session.Attributes {
+			source += "\n" + a.Name + ": " + strings.Join(strings.Fields(a.Value), " ")
+		}
+		return []string{source, e.qualityCell(), e.duration(data.RoleTrain) + ", " + e.duration(data.RoleTest)}
 	})
 }
 
@@ -91,6 +95,13 @@ func (e *entry) qualityCell() string {
 	if len(lines) == 0 {
 		lines = append(lines, "no flags")
 	}
+	for _, d := range e.drives {
+		for _, flag := range d.Flags {
+			if flag.Detail != "" {
+				lines = append(lines, d.Name()+": "+flag.Detail)
+			}
+		}
+	}
 	if frames, dropped := e.frames(); frames > 0 {
 		lines = append(lines, decimals(1)(100*float64(dropped)/float64(frames))+" % of frames dropped")
 	}
@@ -103,16 +114,20 @@ func (e *entry) qualityCell() string {
 func (e *entry) imported() bool { return e.session.Source == data.SourceImport }
 
 func (e *entry) duration(role data.Role) string {
+	if durationS := e.durationS(role); durationS > 0 {
+		return decimals(0)(durationS)
+	}
+	return undefined
+}
+
+func (e *entry) durationS(role data.Role) float64 {
 	ticks := 0
 	for _, a := range e.session.Attempts {
 		if a.Used && a.Role == role && a.Condition == e.Condition {
 			ticks += a.Ticks
 		}
 	}
-	if ticks == 0 {
-		return undefined
-	}
-	return decimals(0)(float64(ticks) * sim.TickS)
+	return float64(ticks) * sim.TickS
 }
 
 func (e *entry) frames() (shown, dropped int) {

@@ -86,7 +86,7 @@ func (l *lab) copySession(id string, copies int) {
 		own := "participant = '" + id + "'"
 		for _, c := range []struct{ table, where, set string }{
 			{"participants", own, "participant = " + name + ", folded = " + name},
-			{"sessions", own, "participant = " + name + ", " + shifted("id")},
+			{"sessions", own, "participant = " + name + ", identity = " + name + ", " + shifted("id")},
 			{"attempts", strings.TrimPrefix(attempts, "attempt_"), shifted("id") + ", " + shifted("session_id")},
 			{"ticks", attempts, shifted("attempt_id")},
 			{"results", own, "participant = " + name + ", " + shifted("id")},

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -16,6 +17,7 @@ import (
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
+	"tailgate/internal/compare"
 )
 
 // mostUnpacked is the largest study whose figures all stand in the page as plain SVG.
@@ -35,6 +37,10 @@ type Report struct {
 	options Options
 	entries []*entry
 	byLabel map[string]*entry
+	// compared opens the page.
+	compared []compare.Result
+	// events holds the kinds of event in each participant's session.
+	events map[string][]data.EventKind
 
 	// assessing lets one verdict be computed at a time, since each uses every core.
 	assessing sync.Mutex
@@ -46,13 +52,22 @@ type Report struct {
 
 // New starts a report that lists these subjects. Close it when done.
 func New(ctx context.Context, study analysis.Study, subjects []data.Subject, options Options) (*Report, error) {
-	r := &Report{study: study, options: options, byLabel: map[string]*entry{}}
+	r := &Report{study: study, options: options, byLabel: map[string]*entry{}, events: map[string][]data.EventKind{}}
 	for i, subject := range subjects {
 		session, err := study.Store.Session(ctx, subject.Participant)
 		if err != nil {
 			return nil, err
 		}
 		session.Protocol = subject.Protocol // which is one copy for all who share it
+		events, err := study.Store.Events(ctx, subject.Participant)
+		if err != nil {
+			return nil, err
+		}
+		for _, event := range events {
+			if kinds := r.events[subject.Participant]; !slices.Contains(kinds, event.Kind) {
+				r.events[subject.Participant] = append(kinds, event.Kind)
+			}
+		}
 		e := &entry{Subject: subject, session: session, anchor: "participant-" + strconv.Itoa(i+1)}
 		r.entries, r.byLabel[subject.Label()] = append(r.entries, e), e
 	}
@@ -67,6 +82,9 @@ func New(ctx context.Context, study analysis.Study, subjects []data.Subject, opt
 	_ = os.Remove(r.spool.Name())
 	return r, nil
 }
+
+// OpenWith puts comparisons of conditions or groups at the top of the page.
+func (r *Report) OpenWith(compared []compare.Result) { r.compared = compared }
 
 // Close removes the temporary file.
 func (r *Report) Close() error {
@@ -107,6 +125,10 @@ func (r *Report) Analyse(ctx context.Context, subject data.Subject) error {
 	return errors.Join(err, drawErr)
 }
 
+func (r *Report) hadEvent(e *entry, kind data.EventKind) bool {
+	return slices.Contains(r.events[e.Participant], kind)
+}
+
 func (r *Report) packed() bool { return len(r.entries) > mostUnpacked }
 
 func (r *Report) fold(e *entry, blocks []figure.Block) figure.Fold {
@@ -134,16 +156,20 @@ func (r *Report) Write(w io.Writer) error {
 		}
 	}
 	s := sample(r.entries)
+	var sections []figure.Section
+	if len(r.compared) > 0 {
+		sections = append(sections, figure.Section{Heading: "Comparisons", Blocks: differenceBlocks(r.compared)})
+	}
 	return figure.Page{
 		Title:    "Study report",
 		Subtitle: fmt.Sprintf("%s · %s · tailgate %s", r.options.Name, time.Now().Format("2 January 2006"), r.study.Version),
-		Sections: []figure.Section{
+		Sections: append(sections, []figure.Section{
 			{Heading: "At a glance", Blocks: s.glanceBlocks()},
-			{Heading: "Models", Blocks: s.comparisonBlocks()},
-			{Heading: "Risk", Blocks: append(s.riskBlocks(r.options.Quick), s.improvementBlocks()...)},
-			{Heading: "Measures", Blocks: append(s.measureBlocks(), s.ratingBlocks()...)},
-			{Heading: "Methods", Blocks: s.methodBlocks()},
+			{Heading: "Models", Blocks: append(s.notFollowingNote(), s.comparisonBlocks()...)},
+			{Heading: "Risk", Blocks: slices.Concat(s.notFollowingNote(), s.riskBlocks(r.options.Quick), s.improvementBlocks())},
+			{Heading: "Measures", Blocks: slices.Concat(s.notFollowingNote(), s.measureBlocks(), s.ratingBlocks())},
+			{Heading: "Methods", Blocks: r.methodBlocks()},
 			{Heading: "Participants", Blocks: participants},
-		},
+		}...),
 	}.Write(w)
 }

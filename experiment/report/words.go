@@ -2,28 +2,18 @@ package report
 
 import (
 	"fmt"
-	"math"
-	"strconv"
+	"slices"
 	"strings"
 
+	"tailgate/internal/words"
 	"tailgate/sim"
 )
 
-// undefined stands where the data give no value.
-const undefined = "–"
+const undefined = words.Undefined
 
-// decimals returns a format with a true minus sign, which a value that rounds to zero does not get.
+// decimals returns a format for [words.Decimal].
 func decimals(places int) func(float64) string {
-	return func(value float64) string {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
-			return undefined
-		}
-		text := strconv.FormatFloat(math.Abs(value), 'f', places, 64)
-		if value < 0 && strings.Trim(text, "0.") != "" {
-			return "−" + text
-		}
-		return text
-	}
+	return func(value float64) string { return words.Decimal(value, places) }
 }
 
 // signed is [decimals] for differences.
@@ -37,19 +27,11 @@ func signed(places int) func(float64) string {
 	}
 }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
+var count, listed = words.Count, words.List
 
-// listed writes "a, b and c".
-func listed(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
+// span writes the least and the greatest value, or one if they read the same.
+func span(values []float64, format func(float64) string) string {
+	return strings.Join(slices.Compact([]string{format(slices.Min(values)), format(slices.Max(values))}), " to ")
 }
 
 func withUnit(name, unit string) string {
