@@ -27,6 +27,8 @@ const (
 	simulatedPrefix = "sim:"
 	// defaultSimulated drives a headless session for which no driver was named.
 	defaultSimulated Driver = simulatedPrefix + irl.SimNeutral
+	// reflex has no model, and ignores cues.
+	reflex Driver = simulatedPrefix + "reflex"
 	// storedModelPrefix and a checksum of the model are what is stored of a model file.
 	// Its path and its contents are someone else's data, which would outlive `tailgate remove`.
 	storedModelPrefix = simulatedPrefix + "model-"
@@ -38,7 +40,7 @@ func Drivers() []Driver {
 	for _, name := range irl.SimulatedDriverNames() {
 		drivers = append(drivers, Driver(simulatedPrefix+name))
 	}
-	return drivers
+	return append(drivers, reflex)
 }
 
 // Simulated reports whether the driver is no person.
@@ -84,6 +86,9 @@ func (r Request) storedDriver() Driver {
 func (s *Session) simulatedDriver(of step) (sim.Driver, error) {
 	const stride = 0x9e3779b97f4a7c15 // keeps the phases of neighbouring seeds apart
 	r, task, seed := s.request, of.Settings.Task, s.seed+uint64(of.place)*stride
+	if r.Driver == reflex {
+		return irl.NewReflexDriver(task, seed), nil
+	}
 	if r.driverModel != nil {
 		return irl.NewSimulatedDriver(*r.driverModel, task, seed)
 	}

@@ -94,7 +94,7 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 }
 
 func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
-	cmd.Flags().StringVar((*string)(driver), "driver", string(experiment.Auto), "`WHO` drives: auto, wheel, keyboard, sim:cautious, sim:neutral, sim:close or a model file")
+	cmd.Flags().StringVar((*string)(driver), "driver", string(experiment.Auto), "`WHO` drives: auto, wheel, keyboard, sim:cautious, sim:neutral, sim:close, sim:reflex or a model file")
 	offerChoices(cmd, "driver", experiment.Drivers()...)
 }
 

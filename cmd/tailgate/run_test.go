@@ -209,3 +209,13 @@ func TestCtrlCSavesAndMarksThePhaseInterrupted(t *testing.T) {
 		t.Errorf("%v left %+v", v.ProcessState, attempts)
 	}
 }
+
+func TestACuedSessionOfTheReflexDriverIsSimulatedAgainByCheck(t *testing.T) {
+	l := newLab(t)
+	cued := l.protocolFile("task = {cued_maneuver = 'brake', cue_chances = [0, 0.15, 0.85, 1]}\nphases = [{role = 'train', duration_s = 30}]")
+	l.run("run", "s", "--headless", "--no-fit", "--driver", "sim:reflex", "--protocol", cued)
+	l.run("check")
+	if _, ticks := l.recorded("s"); !ticks[0][0].State.Cue.Shown {
+		t.Errorf("the first tick is %+v", ticks[0][0])
+	}
+}
