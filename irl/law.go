@@ -115,10 +115,14 @@ var lawVariables = [...]struct{ low, typical, high, pull float64 }{
 }
 
 func lawFrom(x []float64, scale Scale) Law {
-	gapM, perS := scale.MeanGapM*math.Exp(x[0]), scale.AccelSDMps2/scale.RelativeSpeedSDMps
+	// Behind a steady leader a person hardly uses the pedals, yet would use them behind a livelier one.
+	// Gains are therefore measured in units no smaller than those of ordinary traffic.
+	const ordinaryAccelSDMps2, ordinaryRelativeSpeedSDMps = 0.5, 1
+	accelMps2 := max(scale.AccelSDMps2, ordinaryAccelSDMps2)
+	gapM, perS := scale.MeanGapM*math.Exp(x[0]), accelMps2/max(scale.RelativeSpeedSDMps, ordinaryRelativeSpeedSDMps)
 	roomM := scale.MeanGapM + lawRoomM
 	return Law{
-		StandstillGapM: gapM * (1 - x[1]), HeadwayS: gapM * x[1] / scale.MeanSpeedMps, GapGainMps2: scale.AccelSDMps2 * math.Exp(x[2]),
+		StandstillGapM: gapM * (1 - x[1]), HeadwayS: gapM * x[1] / scale.MeanSpeedMps, GapGainMps2: accelMps2 * math.Exp(x[2]),
 		SpeedGainPerS: perS * x[3], RateGainMps: perS * roomM * x[4], ClosingGainMps: perS * roomM * x[5],
 		LeaderGain: x[6], CueGain: x[7], FootShare: x[8],
 	}
