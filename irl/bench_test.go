@@ -21,6 +21,14 @@ func BenchmarkFit(b *testing.B) {
 	}
 }
 
+// BenchmarkOwnGhost fits rs to ten minutes of cued driving, the longest wait for one's own ghost. The target is 1 s.
+func BenchmarkOwnGhost(b *testing.B) {
+	train := []sim.Trace{driveCued(b, builtIn(b, SimCautious), 1, 400)}
+	for b.Loop() {
+		must(Fit(RS, train, Options{}))(b)
+	}
+}
+
 // BenchmarkGhostPlan is one plan: the tree, the recursion and the mean action. The target is 2 ms.
 func BenchmarkGhostPlan(b *testing.B) {
 	train := driveDrawn(b, builtIn(b, SimCautious), 1, 60)

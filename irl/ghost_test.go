@@ -1,6 +1,7 @@
 package irl
 
 import (
+	"encoding/json"
 	"math"
 	"reflect"
 	"slices"
@@ -95,8 +96,12 @@ func TestNoSteeringLawThatCanBeFittedLeavesTheShoulder(t *testing.T) {
 
 func TestAlteringLaterDataChangesNoEarlierPrediction(t *testing.T) {
 	const from = 20*90 + 8*sim.TicksPerStep // where a segment starts
-	for _, name := range []string{RS, PaperRS, ReactRS} {
+	for i, name := range []string{RS, PaperRS, ReactRS, RS} {
 		m, trace := fittedTo(t, name, SimCautious)
+		if i == 3 {
+			trace = unscripted(trace)
+			m = must(m.In(trace.Task))(t)
+		}
 		altered := sim.Trace{Task: trace.Task, States: slices.Clone(trace.States)}
 		for i := from + 1; i < len(altered.States); i++ {
 			s := &altered.States[i]
@@ -118,6 +123,68 @@ func TestAlteringLaterDataChangesNoEarlierPrediction(t *testing.T) {
 			t.Errorf("%s must depend on the past and not on the future", name)
 		}
 	}
+}
+
+// unscripted is a trace as a real road would give it.
+func unscripted(trace sim.Trace) sim.Trace {
+	trace.Task.Unscripted, trace.Task.AlongRoadOnly = true, true
+	return trace
+}
+
+func TestNoForecastOrGhostReadsALabelGivenInHindsight(t *testing.T) {
+	train, test := unscripted(driveDrawn(t, builtIn(t, SimNeutral), 1, 25)), unscripted(driveDrawn(t, builtIn(t, SimNeutral), 2, 15))
+	relabelled := sim.Trace{Task: test.Task, States: slices.Clone(test.States)}
+	for i := range relabelled.States {
+		relabelled.States[i].Maneuver = (test.States[i].Maneuver + 1) % 4
+	}
+	models := []Model{must(Fit(RS, []sim.Trace{train}, Options{}))(t), must(Fit(PaperRN, []sim.Trace{train}, Options{}))(t), builtIn(t, SimCautious)}
+	scores := func(test sim.Trace) string {
+		all := must(ScoreBaselines([]sim.Trace{train}, test, Options{}))(t)
+		for _, m := range models {
+			all = append(all, must(ScoreModel(m, test))(t))
+		}
+		return string(must(json.Marshal(all))(t))
+	}
+	got := scores(test)
+	if relabelled := scores(relabelled); got != relabelled {
+		t.Errorf("other labels changed the scores from\n%s\nto\n%s", got, relabelled)
+	}
+	if strings.Contains(got, `y":`) || !strings.Contains(got, `"x_rel_rmse"`) || !strings.Contains(got, `"accel_sd"`) {
+		t.Errorf("the scores should have all that is along the road, and nothing across it: %s", got)
+	}
+}
+
+func TestAlteringLaterDataChangesNoEarlierBaselineForecast(t *testing.T) {
+	const from = 10*90 + 8*sim.TicksPerStep // where a segment starts
+	scripted := driveDrawn(t, builtIn(t, SimNeutral), 1, 25)
+	for _, trace := range []sim.Trace{scripted, unscripted(scripted)} {
+		altered := sim.Trace{Task: trace.Task, States: slices.Clone(trace.States)}
+		for i := from + 1; i < len(altered.States); i++ {
+			altered.States[i].Leader.VxMps, altered.States[i].Leader.XM = 3, altered.States[i].Leader.XM+9
+		}
+		train := []sim.Trace{trace}
+		before, after := must(ScoreBaselines(train, trace, Options{}))(t), must(ScoreBaselines(train, altered, Options{}))(t)
+		for i, scores := range before {
+			for k, segment := range scores.Segments {
+				same := segment.ForecastError.XM == after[i].Segments[k].ForecastError.XM
+				if watchesLeader := scores.Name == Linear || scores.Name == Nonlinear; watchesLeader && same != (segment.StartTick <= from) {
+					t.Errorf("%s at tick %d must depend on the past and not on the future", scores.Name, segment.StartTick)
+				}
+			}
+		}
+	}
+}
+
+func TestAnUnscriptedLeaderIsImaginedToKeepBrakingUntilItStops(t *testing.T) {
+	task := sim.StudyTask()
+	task.Unscripted = true
+	plan := newLeaderPlan(&task, Situation{Leader: sim.Leader{VxMps: 1}, LeaderAccelMps2: -2, StepsDone: 8, Maneuver: 1})
+	plan.next = 2
+	for range 15 {
+		plan.step(&task)
+	}
+	near(t, "its speed", plan.VxMps, 0, 1e-12)
+	near(t, "the distance, 1² / (2 × 2)", plan.XM, 0.25, 1e-12)
 }
 
 func TestGhostsDoNotKnowAManeuverBeforeTheReactTime(t *testing.T) {

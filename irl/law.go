@@ -107,7 +107,7 @@ var lawVariables = [...]struct{ low, typical, high, pull float64 }{
 	{0, 0.8, 0.95, 25},  // the part of that gap which is in proportion to speed
 	{-2, -0.3, 2, 12.5}, // the log of the gap's gain
 	{0, 0.2, 3, 25},     // the speed's gain
-	{0, 0.5, 3, 25},     // the rate's gain
+	{0.2, 0.5, 3, 25},   // the rate's gain, without which nothing would damp an opening gap
 	{0, 0.3, 3, 25},     // the closing gain
 	{0, 0.2, 1, 25},     // the leader's gain
 	{0, 0, 1, 5},        // the cue's gain

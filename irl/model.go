@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"tailgate/irl/core"
+	"tailgate/irl/internal/refuse"
 	"tailgate/sim"
 )
 
@@ -131,11 +132,11 @@ func (m Model) ReachesNextManeuver() bool {
 // Validate returns a [*sim.SettingError], keyed as in the model file, for the first thing that cannot be used.
 func (m Model) Validate() error {
 	if m.Format > modelFormat {
-		return refuse("format", fmt.Sprintf("this file is of format %d and this program reads up to %d; update tailgate", m.Format, modelFormat))
+		return refuse.Setting("format", "this file is of format %d and this program reads up to %d; update tailgate", m.Format, modelFormat)
 	}
 	m = m.Resolved()
 	if setting, ok := errors.AsType[*sim.SettingError](m.Task.Validate()); ok {
-		return refuse("task."+setting.Key, setting.Problem)
+		return refuse.Setting("task."+setting.Key, "%s", setting.Problem)
 	}
 	err := cmp.Or(
 		zeroOrOneOf("features", m.Features, featureKindNames()...),
@@ -159,10 +160,10 @@ func (m Model) Validate() error {
 		return err
 	}
 	if err := m.Envelope.Validate(len(m.Task.Maneuvers)); err != nil {
-		return refuse("envelope", err.Error())
+		return refuse.Setting("envelope", "%s", err.Error())
 	}
 	if err := checkMemory(m.shape(), 1, defaultMemoryLimitMB); err != nil {
-		return refuse("libraries", err.Error())
+		return refuse.Setting("libraries", "%s", err.Error())
 	}
 	return nil
 }
@@ -172,15 +173,15 @@ func (m Model) validateWeights(key string, weights Weights) error {
 	known := strings.Join(names, ", ")
 	for _, name := range slices.Sorted(maps.Keys(weights)) {
 		if !slices.Contains(names, name) {
-			return refuse(key+"."+name, fmt.Sprintf("the %s features have none of this name; use %s", m.Features, known))
+			return refuse.Setting(key+"."+name, "the %s features have none of this name; use %s", m.Features, known)
 		}
 		if weight := weights[name]; !(weight >= 0 && weight <= maxBeta) {
-			return refuse(key+"."+name, fmt.Sprintf("%g is out of range; give a weight from 0 to %g", weight, maxBeta))
+			return refuse.Setting(key+"."+name, "%g is out of range; give a weight from 0 to %g", weight, maxBeta)
 		}
 	}
 	for _, name := range names {
 		if _, ok := weights[name]; !ok {
-			return refuse(key, fmt.Sprintf("%s is missing; give a weight for each of %s", name, known))
+			return refuse.Setting(key, "%s is missing; give a weight for each of %s", name, known)
 		}
 	}
 	return nil
@@ -189,11 +190,11 @@ func (m Model) validateWeights(key string, weights Weights) error {
 func (m Model) validateLibraries() error {
 	const maxControl = 1000
 	if n := len(m.Libraries); n == 0 || n > 2*maxHorizon || m.Reactive && n%2 == 1 {
-		return refuse("libraries", fmt.Sprintf("there are %d; give one for each stage (two in a reactive model), with at most %d stages", n, maxHorizon))
+		return refuse.Setting("libraries", "there are %d; give one for each stage (two in a reactive model), with at most %d stages", n, maxHorizon)
 	}
 	for stage, library := range m.Libraries {
 		if len(library) == 0 || len(library) > maxLibrarySize {
-			return refuse(fmt.Sprintf("libraries.%d", stage), fmt.Sprintf("there are %d actions; give 1 to %d", len(library), maxLibrarySize))
+			return refuse.Setting(fmt.Sprintf("libraries.%d", stage), "there are %d actions; give 1 to %d", len(library), maxLibrarySize)
 		}
 		steps := min(max(len(m.Libraries[0][0]), 2), maxSegmentSteps)
 		if m.Reactive {
@@ -201,11 +202,11 @@ func (m Model) validateLibraries() error {
 		}
 		for a, action := range library {
 			if len(action) != steps {
-				return refuse(fmt.Sprintf("libraries.%d.%d", stage, a), fmt.Sprintf("this action has %d steps; give it %d", len(action), steps))
+				return refuse.Setting(fmt.Sprintf("libraries.%d.%d", stage, a), "this action has %d steps; give it %d", len(action), steps)
 			}
 			for k, c := range action {
 				if !(math.Abs(c.AccelMps2) <= maxControl && math.Abs(c.SteerRateRadps) <= maxControl) {
-					return refuse(fmt.Sprintf("libraries.%d.%d.%d", stage, a, k), "give two numbers: [acceleration in m/s², steering rate in rad/s]")
+					return refuse.Setting(fmt.Sprintf("libraries.%d.%d.%d", stage, a, k), "give two numbers: [acceleration in m/s², steering rate in rad/s]")
 				}
 			}
 		}

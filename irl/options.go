@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"tailgate/irl/internal/refuse"
 	"tailgate/sim"
 )
 
@@ -93,30 +94,28 @@ func (o Options) Validate(task sim.Task) error {
 func (o Options) validateNormals(maneuvers int) error {
 	switch {
 	case o.Envelope == normalsEnvelope && len(o.Normals) == 0:
-		return refuse("normals", "the envelope \"normals\" needs at least one normal, with one entry a maneuver")
+		return refuse.Setting("normals", "the envelope \"normals\" needs at least one normal, with one entry a maneuver")
 	case o.Envelope != normalsEnvelope && o.Envelope != "" && len(o.Normals) > 0:
-		return refuse("normals", fmt.Sprintf("the envelope %q takes no normals; drop them or set the envelope to \"normals\"", o.Envelope))
+		return refuse.Setting("normals", "the envelope %q takes no normals; drop them or set the envelope to \"normals\"", o.Envelope)
 	case len(o.Normals) > maxNormals:
-		return refuse("normals", fmt.Sprintf("there are %d; give at most %d", len(o.Normals), maxNormals))
+		return refuse.Setting("normals", "there are %d; give at most %d", len(o.Normals), maxNormals)
 	}
 	for i, normal := range o.Normals {
 		if len(normal) != maneuvers {
-			return refuse("normals", fmt.Sprintf("normal %d has %d entries; give one for each of the %d maneuvers", i+1, len(normal), maneuvers))
+			return refuse.Setting("normals", "normal %d has %d entries; give one for each of the %d maneuvers", i+1, len(normal), maneuvers)
 		}
 		if spread := slices.Max(normal) - slices.Min(normal); !(spread > 0) || math.IsInf(spread, 0) {
-			return refuse("normals", fmt.Sprintf("normal %d cannot cut the simplex; give finite entries that are not all equal", i+1))
+			return refuse.Setting("normals", "normal %d cannot cut the simplex; give finite entries that are not all equal", i+1)
 		}
 	}
 	return nil
 }
 
-func refuse(key, problem string) error { return &sim.SettingError{Key: key, Problem: problem} }
-
 func refuseIf(wrong bool, key, problem string) error {
 	if !wrong {
 		return nil
 	}
-	return refuse(key, problem)
+	return refuse.Setting(key, "%s", problem)
 }
 
 func zeroOrWithin(key string, value, low, high float64) error {

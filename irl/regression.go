@@ -1,13 +1,13 @@
 package irl
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"tailgate/irl/internal/refuse"
 	"tailgate/sim"
 )
 
@@ -31,10 +31,10 @@ func (r *Regression) validate(steps int) error {
 	}
 	unusable := func(row []float64) bool { return len(row) != regressorCount || !(floats.Norm(row, 1) <= maxParameter) }
 	if len(r.Coefficients) != steps || slices.ContainsFunc(r.Coefficients, unusable) {
-		return refuse("regression.coefficients", fmt.Sprintf("give %d rows, one a step, of %d finite numbers each", steps, regressorCount))
+		return refuse.Setting("regression.coefficients", "give %d rows, one a step, of %d finite numbers each", steps, regressorCount)
 	}
 	if !(0 <= r.GapRangeM[0] && r.GapRangeM[0] <= r.GapRangeM[1] && r.SpeedRangeMps[0] <= r.SpeedRangeMps[1]) {
-		return refuse("regression", "give gap_range_m and speed_range_mps as [least, most], with no gap below 0")
+		return refuse.Setting("regression", "give gap_range_m and speed_range_mps as [least, most], with no gap below 0")
 	}
 	return sim.Within("regression.share", r.Share, 0, 1)
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"tailgate/irl/internal/refuse"
 	"tailgate/sim"
 )
 
@@ -42,7 +43,7 @@ func scaleOf(runs [][]sim.State) Scale {
 
 func (s *Scale) validate() error {
 	if s == nil {
-		return refuse("scale", "missing; the scaled features need the driver's mean_gap_m, mean_speed_mps, relative_speed_sd_mps and accel_sd_mps2")
+		return refuse.Setting("scale", "missing; the scaled features need the driver's mean_gap_m, mean_speed_mps, relative_speed_sd_mps and accel_sd_mps2")
 	}
 	return cmp.Or(
 		sim.Within("scale.mean_gap_m", s.MeanGapM, leastScale.MeanGapM, maxParameter),
