@@ -36,6 +36,7 @@ func compileMaterials() ([paint.Materials]material, error) {
 		paint.Bodywork: {file: "bodywork.kage", blend: ebiten.BlendCopy},
 		paint.Cutout:   {file: "cutout.kage"},
 		paint.Eraser:   {file: "eraser.kage", blend: ebiten.BlendDestinationOut},
+		paint.Enlarger: {file: "enlarger.kage", blend: ebiten.BlendCopy},
 	}
 	preamble := "//kage:unit pixels\n\npackage main\n\n" + scene.ShaderConstants() + commonSource
 	for i := range materials {

@@ -47,12 +47,17 @@ func (r *Renderer) Draw(screen *ebiten.Image, f *snapshot.Frame) {
 	window := paint.Sized(0, 0, float64(bounds.Dx()), float64(bounds.Dy()))
 	r.picture.Compose(f, window)
 
+	r.origin = bounds.Min
 	first := r.surfaces[paint.GlyphAtlas] == nil
-	r.provide(paint.CarSheet, scene.SheetSize(window))
-	r.provide(paint.LeaderSheet, scene.SheetSize(window))
+	small := picture.SceneRect(f.View, window)
+	if small != window {
+		r.provide(paint.SmallScene, image.Pt(int(small.Width()), int(small.Height())))
+	}
+	r.provide(paint.CarSheet, scene.SheetSize(small))
+	r.provide(paint.LeaderSheet, scene.SheetSize(small))
 	r.provide(paint.GlyphAtlas, image.Pt(typeset.AtlasPx, typeset.AtlasPx))
 	if first {
-		r.warmUp()
+		r.warmUp(screen)
 	}
 	text := r.picture.HUD.Text
 	for _, glyph := range text.Fresh {
@@ -60,7 +65,6 @@ func (r *Renderer) Draw(screen *ebiten.Image, f *snapshot.Frame) {
 	}
 	text.Fresh = nil
 
-	r.origin = bounds.Min
 	for i := range r.picture.List.Batches {
 		r.submit(screen, &r.picture.List.Batches[i])
 	}
@@ -72,12 +76,15 @@ func (r *Renderer) TimelineAt(x, y int) (fraction float64, onBar bool) {
 	return r.picture.HUD.TimelineAt(paint.Point{X: float64(x - r.origin.X), Y: float64(y - r.origin.Y)})
 }
 
-// warmUp uses the one shader that a first screen does not, so that the graphics driver is not left to compile it during a drive.
-func (r *Renderer) warmUp() {
+// warmUp uses the shaders that a first screen does not, so that the graphics driver is not left to compile them during a phase.
+func (r *Renderer) warmUp(screen *ebiten.Image) {
 	var list paint.List
 	pixel := paint.Sized(0, 0, 1, 1)
 	list.Quad(paint.Pass{Material: paint.Eraser, Target: paint.CarSheet, Source: paint.LeaderSheet}, pixel, pixel, paint.Color{}, [4]float64{})
-	r.submit(nil, &list.Batches[0])
+	list.Sector(pixel.Centre(), 1, 1, paint.Color{})
+	for i := range list.Batches {
+		r.submit(screen, &list.Batches[i])
+	}
 }
 
 // provide makes sure that a surface is at least this large.

@@ -10,39 +10,49 @@ import (
 	"tailgate/sim"
 )
 
-// drawBorders colours the window's borders for a collision or the road's edge. The camera never shakes, because the gap must stay readable.
-func (h *HUD) drawBorders(f *snapshot.Frame) {
-	w := h.window
-	impact := paint.Clamp(f.Impact, 0, 1)
+// Tint colours the scene: its borders for a collision or the road's edge, and all of it behind a screen. These cover many pixels and
+// need no sharpness, so they are drawn at the scene's resolution. The camera never shakes, because the gap must stay readable.
+func Tint(list *paint.List, f *snapshot.Frame, w paint.Rect) {
+	unit, impact := unitOf(w), paint.Clamp(f.Impact, 0, 1)
 	if f.State.InContact() {
 		impact = max(impact, 0.45)
 	}
 	if impact > 0 {
 		for _, depth := range [...]float64{130, 70, 30} {
-			outer, inner := corners(w), corners(w.Grown(-depth*h.unit))
+			outer, inner := corners(w), corners(w.Grown(-depth*unit))
 			for i := range outer {
 				next := (i + 1) % len(outer)
-				h.list.Wash(outer[i], outer[next], inner[next], inner[i], alarmColor.Faded(0.5*impact), alarmColor.Faded(0))
+				list.Wash(outer[i], outer[next], inner[next], inner[i], alarmColor.Faded(0.5*impact), alarmColor.Faded(0))
 			}
 		}
 	}
-	if !f.State.OverEdge() {
+	if f.State.OverEdge() {
+		strength := paint.Ramp(math.Abs(f.State.Follower.YM), sim.RoadEdgeM-sim.CarWidthM, sim.RoadEdgeM)
+		outer, inner := fromOuterSide(f, w, 0), fromOuterSide(f, w, 150*unit)
+		list.Wash(paint.Point{X: outer, Y: w.Top}, paint.Point{X: outer, Y: w.Bottom}, paint.Point{X: inner, Y: w.Bottom}, paint.Point{X: inner, Y: w.Top},
+			warnColor.Faded(0.7*strength*strength), warnColor.Faded(0))
+	}
+	if f.Screen != nil {
+		c := corners(w)
+		list.Wash(c[0], c[1], c[2], c[3], darkColor.Faded(0.55), darkColor.Faded(0.55))
+	}
+}
+
+// fromOuterSide returns the column so many pixels in from the side of the window that is away from the road.
+func fromOuterSide(f *snapshot.Frame, w paint.Rect, px float64) float64 {
+	return w.Centre().X - math.Copysign(1, towardRoad(f.State.Follower, f.View.Camera).X)*(w.Width()/2-px)
+}
+
+// drawWayBack points to the road when the car has left it.
+func (h *HUD) drawWayBack(f *snapshot.Frame) {
+	if !f.State.OffRoad() {
 		return
 	}
-	car := f.State.Follower
-	toRoad := towardRoad(car, f.View.Camera)
-	side := -math.Copysign(1, toRoad.X)
-	strength := paint.Ramp(math.Abs(car.YM), sim.RoadEdgeM-sim.CarWidthM, sim.RoadEdgeM)
-	outer := w.Centre().X + side*w.Width()/2
-	inner := outer - side*150*h.unit
-	h.list.Wash(paint.Point{X: outer, Y: w.Top}, paint.Point{X: outer, Y: w.Bottom}, paint.Point{X: inner, Y: w.Bottom}, paint.Point{X: inner, Y: w.Top},
-		warnColor.Faded(0.7*strength*strength), warnColor.Faded(0))
-	if f.State.OffRoad() {
-		centre := paint.Point{X: outer - side*84*h.unit, Y: w.Centre().Y}
-		h.plate(paint.Around(centre, 50*h.unit, 50*h.unit), plateColor)
-		for _, offset := range [...]float64{-22 * h.unit, 0, 22 * h.unit} {
-			h.chevron(paint.Point{X: centre.X + offset*toRoad.X, Y: centre.Y + offset*toRoad.Y}, toRoad, 16*h.unit, warnColor)
-		}
+	toRoad := towardRoad(f.State.Follower, f.View.Camera)
+	centre := paint.Point{X: fromOuterSide(f, h.window, 84*h.unit), Y: h.window.Centre().Y}
+	h.plate(paint.Around(centre, 50*h.unit, 50*h.unit), plateColor)
+	for _, offset := range [...]float64{-22 * h.unit, 0, 22 * h.unit} {
+		h.chevron(paint.Point{X: centre.X + offset*toRoad.X, Y: centre.Y + offset*toRoad.Y}, toRoad, 16*h.unit, warnColor)
 	}
 }
 

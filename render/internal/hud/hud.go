@@ -52,19 +52,19 @@ func New() (*HUD, error) {
 	return &HUD{Text: text}, err
 }
 
-// Draw adds the frame's warnings, cue, readings and screens to the list.
+// Draw adds the frame's cue, readings and screens to the list.
 func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, window paint.Rect) {
 	h.list, h.window, h.bar, h.taken = list, window, paint.Rect{}, h.taken[:0]
-	h.unit = min(window.Width()/designWidth, window.Height()/designHeight)
+	h.unit = unitOf(window)
 	free := window.Grown(-margin * h.unit)
 
-	h.drawBorders(f)
 	if f.Timeline != nil {
 		free.Bottom = h.drawTimeline(f.Timeline, free) - 12*h.unit
 	}
 	if f.Screen != nil {
 		h.drawScreen(f.Screen, free)
 	} else {
+		h.drawWayBack(f)
 		h.drawInstruments(f, marks, free)
 		aboveThePatch := free
 		if f.Patch != snapshot.NoPatch {
@@ -80,6 +80,10 @@ func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, wind
 		h.drawCountdown(f.Countdown, f.View.Camera)
 	}
 	h.drawPatch(f.Patch)
+}
+
+func unitOf(window paint.Rect) float64 {
+	return min(window.Width()/designWidth, window.Height()/designHeight)
 }
 
 func (h *HUD) style(size float64, bold bool) typeset.Style {

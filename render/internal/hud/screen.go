@@ -15,10 +15,8 @@ const (
 	shrinkStep   = 0.92
 )
 
-// drawScreen dims the scene and shows a panel, with its text as large as will fit.
+// drawScreen shows a panel, with its text as large as will fit.
 func (h *HUD) drawScreen(s *snapshot.Screen, free paint.Rect) {
-	c := corners(h.window)
-	h.list.Wash(c[0], c[1], c[2], c[3], darkColor.Faded(0.55), darkColor.Faded(0.55))
 	free.Top, free.Bottom = free.Top+40*h.unit, min(free.Bottom, h.window.Bottom-(margin+40)*h.unit) // room for the status
 
 	p := panel{HUD: h, screen: s, scale: 1}

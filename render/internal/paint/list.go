@@ -19,6 +19,7 @@ const (
 	Bodywork // replaces what is under it, so that only a translucent car's nearest surface is left
 	Cutout   // averages a sheet's samples
 	Eraser   // removes what a sheet covers
+	Enlarger // stretches the small scene over the screen
 	Materials
 )
 
@@ -31,6 +32,7 @@ const (
 	CarSheet
 	LeaderSheet // outlasts the other cars, because it is cut out of each ghost
 	GlyphAtlas
+	SmallScene // stands in for the screen while a scene is drawn at a render scale under 1
 	Surfaces
 )
 

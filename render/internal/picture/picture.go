@@ -2,6 +2,8 @@
 package picture
 
 import (
+	"math"
+
 	"tailgate/experiment/snapshot"
 	"tailgate/render/internal/hud"
 	"tailgate/render/internal/paint"
@@ -29,9 +31,36 @@ func (p *Picture) Compose(f *snapshot.Frame, window paint.Rect) {
 	for range 2 {
 		p.List.Reset()
 		p.HUD.Text.Refilled = false
-		p.HUD.Draw(&p.List, f, p.scene.Draw(&p.List, f, window), window)
+		p.HUD.Draw(&p.List, f, p.drawScene(f, window), window)
 		if !p.HUD.Text.Refilled {
 			return
 		}
 	}
+}
+
+// SceneRect returns the pixels in which a window's scene is drawn.
+func SceneRect(view snapshot.View, window paint.Rect) paint.Rect {
+	if view.RenderScale == 0 {
+		return window
+	}
+	scale := paint.Clamp(view.RenderScale, snapshot.MinRenderScale, 1)
+	return paint.Sized(0, 0, math.Ceil(scale*window.Width()), math.Ceil(scale*window.Height()))
+}
+
+// drawScene draws the road and cars at the frame's render scale, and returns their places in the window.
+func (p *Picture) drawScene(f *snapshot.Frame, window paint.Rect) *scene.Marks {
+	small := SceneRect(f.View, window)
+	marks := p.scene.Draw(&p.List, f, small)
+	hud.Tint(&p.List, f, small)
+	if small == window {
+		return marks
+	}
+	for i := range p.List.Batches {
+		if b := &p.List.Batches[i]; b.Target == paint.Screen {
+			b.Target = paint.SmallScene
+		}
+	}
+	p.List.Quad(paint.Pass{Material: paint.Enlarger, Source: paint.SmallScene}, window, small, paint.Color{}, [4]float64{small.Width(), small.Height()})
+	marks.Enlarge(window.Width()/small.Width(), window.Height()/small.Height())
+	return marks
 }

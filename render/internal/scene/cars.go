@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	// A car is drawn with up to maxSamples² samples a pixel. A large one gets fewer, to stay within sampleBudget.
+	// A car is drawn with up to maxSamples² samples a pixel. A large one gets fewer, so that it has
+	// no more samples than sampleBudget of the window's pixels.
 	maxSamples   = 4
-	sampleBudget = 200_000
+	sampleBudget = 0.1
 	maxSheetPx   = 4096
 )
 
@@ -93,7 +94,7 @@ func (s *Scene) drawOnSheet(sheet paint.Surface, mesh *model.Mesh, p pose, l loo
 		return cell{}
 	}
 	size, w, h := SheetSize(s.camera.window), c.onto.Width(), c.onto.Height()
-	c.samples = paint.Clamp(math.Floor(math.Sqrt(sampleBudget/(w*h))), 2, maxSamples)
+	c.samples = paint.Clamp(math.Floor(math.Sqrt(sampleBudget*s.camera.window.Width()*s.camera.window.Height()/(w*h))), 2, maxSamples)
 	c.samples = math.Floor(min(c.samples, float64(size.X)/w, float64(size.Y)/h))
 
 	s.list.Quad(paint.Pass{Material: paint.Blank, Target: sheet}, c.source(c.onto), paint.Rect{}, paint.Color{}, [4]float64{})

@@ -38,6 +38,17 @@ type Marks struct {
 	BonnetRow float64
 }
 
+// Enlarge multiplies every column and every row.
+func (m *Marks) Enlarge(columns, rows float64) {
+	enlarged := func(r paint.Rect) paint.Rect {
+		return paint.Rect{Left: r.Left * columns, Top: r.Top * rows, Right: r.Right * columns, Bottom: r.Bottom * rows}
+	}
+	m.Leader, m.BonnetRow = enlarged(m.Leader), m.BonnetRow*rows
+	for i := range m.Ghosts {
+		m.Ghosts[i].Bounds = enlarged(m.Ghosts[i].Bounds)
+	}
+}
+
 // GhostMark is where a ghost is.
 type GhostMark struct {
 	Bounds paint.Rect
