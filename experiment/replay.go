@@ -56,7 +56,7 @@ type Replay struct {
 	timeline snapshot.Timeline
 }
 
-// OpenReplay loads a recording and its ghosts, which it fits if need be. The caller must Close the replay.
+// OpenReplay loads an attempt and its ghosts, which it fits if need be. The caller must Close the replay.
 func OpenReplay(ctx context.Context, store *data.Store, r ReplayRequest) (*Replay, error) {
 	participant, condition, _ := strings.Cut(r.Subject, ":")
 	session, err := store.Session(ctx, participant)
@@ -110,7 +110,7 @@ func (r ReplayRequest) choose(session data.Session, condition string) (data.Atte
 	case len(all) == 0:
 		return data.Attempt{}, fmt.Errorf("%q has not driven yet", session.Participant)
 	case len(matching) == 0:
-		return data.Attempt{}, fmt.Errorf("%q has no such recording; there are: %s", session.Participant, strings.Join(all, ", "))
+		return data.Attempt{}, fmt.Errorf("%q has no such attempt; there are: %s", session.Participant, strings.Join(all, ", "))
 	case len(conditions) > 1:
 		return data.Attempt{}, fmt.Errorf("%q drove the conditions %q; name one, such as %s", session.Participant, conditions, subjectLabel(session.Participant, conditions[0]))
 	}
@@ -156,7 +156,7 @@ func (r *Replay) startAt(atS float64) error {
 	// An import may begin or end a moment off the phase's own limits.
 	const slackS = 1
 	if !(atS >= 0 && atS >= r.states[0].TimeS()-slackS && atS <= r.timeline.LengthS+slackS) {
-		return fmt.Errorf("%g s is outside the recording; give a time from %.1f to %.1f", atS, r.states[0].TimeS(), r.timeline.LengthS)
+		return fmt.Errorf("%g s is outside the phase; give a time from %.1f to %.1f", atS, r.states[0].TimeS(), r.timeline.LengthS)
 	}
 	r.paused = true
 	r.moveTo(math.Round(atS*sim.TicksPerSecond) - float64(r.states[0].Tick))
@@ -172,7 +172,7 @@ func (r *Replay) startGhosts(ctx context.Context, store *data.Store, request Rep
 				wanted.Participant = same
 			}
 		}
-		loaded, err := loadSource(ctx, analysis.Study{Store: store, Version: request.Version}, wanted, request.Say)
+		loaded, err := loadSource(ctx, analysis.Study{Store: store, Version: request.Version}.Saying(request.Say), wanted, request.Say)
 		if err != nil {
 			return err
 		}

@@ -71,7 +71,7 @@ func newDesk(t testing.TB) *desk {
 	}
 	t.Cleanup(func() { _ = errors.Join(server.Process.Signal(syscall.SIGTERM), server.Wait()) })
 	d := &desk{t: t, dir: t.TempDir(), display: ":" + strings.TrimSpace(must(bufio.NewReader(number).ReadString('\n')))}
-	d.env = append(os.Environ(), "DISPLAY="+d.display, "XDG_CONFIG_HOME="+d.dir, "TAILGATE_DB=")
+	d.env = append(os.Environ(), "DISPLAY="+d.display, "XDG_CONFIG_HOME="+d.dir, "TAILGATE_DB=", "DBUS_SESSION_BUS_ADDRESS=", "SDL_AUDIODRIVER=dummy")
 	return d
 }
 
@@ -187,6 +187,8 @@ func (p *program) key(names ...string) {
 	p.run("xdotool", append([]string{"key", "--delay", "100"}, names...)...)
 }
 
+func (p *program) windowID() xproto.Window { return xproto.Window(must(strconv.Atoi(p.window))) }
+
 // closeWindow does what a window manager does when the close button is clicked.
 func (p *program) closeWindow() {
 	x := must(xgb.NewConnDisplay(p.display))
@@ -194,7 +196,7 @@ func (p *program) closeWindow() {
 	atom := func(name string) xproto.Atom {
 		return must(xproto.InternAtom(x, false, uint16(len(name)), name).Reply()).Atom
 	}
-	window := xproto.Window(must(strconv.Atoi(p.window)))
+	window := p.windowID()
 	message := xproto.ClientMessageEvent{Format: 32, Window: window, Type: atom("WM_PROTOCOLS"),
 		Data: xproto.ClientMessageDataUnionData32New([]uint32{uint32(atom("WM_DELETE_WINDOW")), 0, 0, 0, 0})}
 	if err := xproto.SendEventChecked(x, false, window, 0, string(message.Bytes())).Check(); err != nil {

@@ -1,4 +1,4 @@
-//go:build window
+//go:build window && unix
 
 package main
 
@@ -119,7 +119,7 @@ func measureFrames() int {
 		return runSession(ctx, run, func(session *sessionGame) error {
 			game.sessionGame = session
 			go game.follow(g29)
-			if err := ebiten.RunGame(game); err != nil {
+			if err := ebiten.RunGame(direct{game}); err != nil {
 				return err
 			}
 			return os.WriteFile(os.Getenv(benchmarkFile), must(json.Marshal(game.times)), 0o600)

@@ -1,12 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"image"
-	"image/png"
-	"io"
 	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
@@ -14,14 +12,10 @@ import (
 
 	"tailgate/cmd/internal/launch"
 	"tailgate/data"
-	"tailgate/data/textfile"
 	"tailgate/experiment"
-	"tailgate/render"
 )
 
 func init() { modes["replay"] = withRequest(runReplay) }
-
-const replayHelp = "Space pause   ← → skip   , . one frame   ↑ ↓ speed   V view   Esc end"
 
 func runReplay(ctx context.Context, request launch.Replay) error {
 	request.Say = warnf
@@ -34,17 +28,17 @@ func runReplay(ctx context.Context, request launch.Replay) error {
 		return err
 	}
 	defer replay.Close()
-	renderer, err := render.New()
+	if request.Output != "" {
+		return saveReplay(ctx, replay, request)
+	}
+	painter, err := newPainter(request.RenderScale)
 	if err != nil {
 		return err
-	}
-	if request.PNG != "" {
-		return saveFrame(ctx, replay, renderer, request)
 	}
 	if err := prepareWindow("tailgate replay", request.Window); err != nil {
 		return err
 	}
-	return ebiten.RunGame(&replayGame{ctx: ctx, replay: replay, renderer: renderer})
+	return ebiten.RunGame(direct{&replayGame{ctx: ctx, replay: replay, painter: painter}})
 }
 
 // replayGame carries keys and the mouse to a replay and its frames to the screen.
@@ -52,7 +46,8 @@ type replayGame struct {
 	devicePixels
 	ctx       context.Context
 	replay    *experiment.Replay
-	renderer  *render.Renderer
+	painter   *painter
+	help      string
 	scrubbing bool
 	// repeatAt is when a held key next acts again.
 	repeatAt time.Time
@@ -67,8 +62,11 @@ func (g *replayGame) Update() error {
 	if g.ctx.Err() != nil || ebiten.IsWindowBeingClosed() || held(ebiten.KeyEscape, ebiten.KeyQ) {
 		return ebiten.Termination
 	}
+	g.painter.desktop.watch()
 	now := time.Now()
-	g.replay.Update(now)
+	if !g.painter.measuring() {
+		g.replay.Update(now)
+	}
 	for _, key := range inpututil.AppendJustPressedKeys(nil) {
 		g.repeatAt = now.Add(repeatAfter)
 		g.press(key)
@@ -79,7 +77,7 @@ func (g *replayGame) Update() error {
 			g.move(key)
 		}
 	}
-	share, onBar := g.renderer.TimelineAt(ebiten.CursorPosition())
+	share, onBar := g.painter.TimelineAt(ebiten.CursorPosition())
 	g.scrubbing = ebiten.IsMouseButtonPressed(ebiten.MouseButtonLeft) &&
 		(g.scrubbing || onBar && inpututil.IsMouseButtonJustPressed(ebiten.MouseButtonLeft))
 	if g.scrubbing {
@@ -127,41 +125,10 @@ func (g *replayGame) move(key ebiten.Key) {
 
 func (g *replayGame) Draw(screen *ebiten.Image) {
 	frame := g.replay.Frame()
-	frame.Timeline.Help = replayHelp
-	g.renderer.Draw(screen, frame)
-}
-
-func saveFrame(ctx context.Context, replay *experiment.Replay, renderer *render.Renderer, request launch.Replay) error {
-	if err := replay.AwaitGhosts(ctx); err != nil {
-		return err
+	if g.help == "" {
+		g.help = fmt.Sprintf("Space pause   ← → skip   %s %s one frame   ↑ ↓ speed   %s view   Esc end",
+			cmp.Or(keyName(ebiten.KeyComma), ","), cmp.Or(keyName(ebiten.KeyPeriod), "."), cmp.Or(keyName(ebiten.KeyV), "V"))
 	}
-	frame := replay.Frame()
-	frame.Status += fmt.Sprintf(" · %.2f s", frame.Timeline.AtS)
-	frame.Timeline = nil
-	picture := image.NewRGBA(image.Rect(0, 0, request.Window.Size.Width, request.Window.Size.Height))
-	// Ebiten draws only inside a running game, which needs a window, however small.
-	ebiten.SetWindowSize(1, 1)
-	ebiten.SetWindowDecorated(false)
-	err := ebiten.RunGameWithOptions(oneUpdate{do: func() {
-		canvas := ebiten.NewImage(picture.Rect.Dx(), picture.Rect.Dy())
-		renderer.Draw(canvas, frame)
-		canvas.ReadPixels(picture.Pix)
-	}}, &ebiten.RunGameOptions{InitUnfocused: true, SkipTaskbar: true})
-	if err != nil {
-		return err
-	}
-	return textfile.Write(request.PNG, func(w io.Writer) error { return png.Encode(w, picture) })
+	frame.Timeline.Help = g.help
+	g.painter.draw(screen, frame)
 }
-
-// oneUpdate is a game that does one thing and ends.
-type oneUpdate struct {
-	devicePixels
-	do func()
-}
-
-func (g oneUpdate) Update() error {
-	g.do()
-	return ebiten.Termination
-}
-
-func (oneUpdate) Draw(*ebiten.Image) {}

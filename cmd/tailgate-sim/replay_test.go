@@ -1,4 +1,4 @@
-//go:build window
+//go:build window && unix
 
 package main
 
@@ -39,4 +39,53 @@ func TestAReplaySavesFramesAndEndsOnEscape(t *testing.T) {
 	p := d.open("replay", "p", "--size", "320x180", "--ghost", "p")
 	p.until("the end", func() bool { p.key("space", "Right", "period", "Up", "v", "Escape"); return p.over() })
 	p.exits(0)
+}
+
+func TestAClipShowsWhatFramesSavedAtItsTimesShow(t *testing.T) {
+	d := newDesk(t)
+	d.tailgate("run", "p", "--headless", "--protocol", "demo", "--no-fit")
+	save := func(name string, args ...string) {
+		d.tailgate(append([]string{"replay", "p", "--size", "256x144", "-o", name}, args...)...)
+	}
+	const frameBytes = 256 * 144 * 3
+	decode := func(name string) [][]byte {
+		pixels := must(d.command("ffmpeg", "-v", "error", "-i", name, "-f", "rawvideo", "-pix_fmt", "rgb24", "-").Output())
+		return slices.Collect(slices.Chunk(pixels, frameBytes))
+	}
+	save("frame.png", "--at", "10.3")
+	still := decode("frame.png")[0]
+	for name, rate := range map[string]int{"clip.mp4": 30, "clip.GIF": 20} {
+		save(name, "--at", "10", "--for", "0.5")
+		var distances []int
+		for _, frame := range decode(name) {
+			sum := 0
+			for i := range frame {
+				sum += (int(frame[i]) - int(still[i])) * (int(frame[i]) - int(still[i]))
+			}
+			distances = append(distances, sum/frameBytes)
+		}
+		if nearest := slices.Min(distances); len(distances) != rate/2 || slices.Index(distances, nearest) != rate*3/10 || nearest > 60 {
+			t.Errorf("%s: its frames' mean squared distances from the frame at 10.3 s are %v", name, distances)
+		}
+	}
+}
+
+func TestAClipThatFailsLeavesTheOldFile(t *testing.T) {
+	d := newDesk(t)
+	d.tailgate("run", "p", "--headless", "--protocol", "demo", "--no-fit")
+	d.write("clip.mp4", "the old clip")
+	d.env = append(d.env, "PATH="+d.dir, "TMPDIR="+d.dir)
+	refused := func(want string) {
+		t.Helper()
+		output, err := d.command(programs+"/tailgate", "replay", "p", "--size", "256x144", "--for", "1", "-o", "clip.mp4").CombinedOutput()
+		drafts := must(filepath.Glob(filepath.Join(d.dir, "*tailgate-*")))
+		if err == nil || !bytes.Contains(output, []byte(want)) || string(must(os.ReadFile(filepath.Join(d.dir, "clip.mp4")))) != "the old clip" || len(drafts) > 0 {
+			t.Errorf("%v and %s, want %q; left behind: %q", err, output, want, drafts)
+		}
+	}
+	refused("needs ffmpeg")
+	if err := os.WriteFile(filepath.Join(d.dir, "ffmpeg"), []byte("#!/bin/sh\necho Unknown encoder >&2; exit 1"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	refused("Unknown encoder")
 }

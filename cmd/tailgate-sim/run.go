@@ -7,22 +7,20 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"slices"
 	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
-	"github.com/hajimehoshi/ebiten/v2/inpututil"
 
 	"tailgate/cmd/internal/launch"
 	"tailgate/experiment"
 	"tailgate/input"
 	"tailgate/input/wheel"
-	"tailgate/render"
+	"tailgate/internal/sound/speaker"
 )
 
 func init() {
 	modes["run"] = withRequest(func(ctx context.Context, run launch.Run) error {
-		return runSession(ctx, run, func(game *sessionGame) error { return ebiten.RunGame(game) })
+		return runSession(ctx, run, func(game *sessionGame) error { return ebiten.RunGame(direct{game}) })
 	})
 }
 
@@ -32,9 +30,6 @@ func runSession(ctx context.Context, run launch.Run, play func(*sessionGame) err
 		return err
 	}
 	game := &sessionGame{ended: ctx.Done(), interrupts: make(chan os.Signal, 1)}
-	if game.renderer, err = render.New(); err != nil {
-		return err
-	}
 	store, err := run.OpenStore(ctx)
 	if err != nil {
 		return err
@@ -50,11 +45,19 @@ func runSession(ctx context.Context, run launch.Run, play func(*sessionGame) err
 		defer game.wheel.Close()
 		game.presses = game.wheel.Reading().Presses
 	}
+	run.OpenSound = game.speaker.Open
+	defer game.speaker.Close()
 	if game.session, err = experiment.Start(ctx, store, run.Request); err != nil {
 		return err
 	}
-	// Deferred, so that even a panic while drawing saves the recording.
+	// Deferred, so that even a panic while drawing saves the attempt.
 	defer func() { err = cmp.Or(errors.Join(err, game.session.Close()), ctx.Err()) }()
+	if game.painter, err = newPainter(game.session.Frame().View.RenderScale); err != nil {
+		return err
+	}
+	awake, release := context.WithCancel(ctx)
+	defer release()
+	go keepScreenAwake(awake)
 	signal.Notify(game.interrupts, os.Interrupt)
 	return play(game)
 }
@@ -97,47 +100,29 @@ func chooseDriver(asked experiment.Driver) (*wheel.Wheel, experiment.Driver, err
 // sessionGame carries input to a session and its frames to the screen.
 type sessionGame struct {
 	devicePixels
-	session  *experiment.Session
-	renderer *render.Renderer
-	wheel    *wheel.Wheel // nil unless it drives
-	presses  input.Presses
-	cursor   ebiten.CursorModeType
-	desktop  desktop
+	session *experiment.Session
+	painter *painter
+	speaker speaker.Speaker
+	wheel   *wheel.Wheel // nil unless it drives
+	presses input.Presses
+	cursor  ebiten.CursorModeType
+	warned  bool // of poor timing
 
 	ended      <-chan struct{}
 	interrupts chan os.Signal
 }
 
-// menuKeys give the keyboard the wheel's buttons, so an experimenter can step in whoever drives.
-// Keys that fall in one slow frame count in this order: ask, choose, confirm.
-var menuKeys = []struct {
-	button input.Button
-	keys   []ebiten.Key
-}{
-	{input.Pause, []ebiten.Key{ebiten.KeyP}},
-	{input.Back, []ebiten.Key{ebiten.KeyEscape}},
-	{input.Left, leftKeys},
-	{input.Right, rightKeys},
-	{input.Confirm, []ebiten.Key{ebiten.KeyEnter, ebiten.KeyNumpadEnter}},
-}
-
-var (
-	leftKeys  = []ebiten.Key{ebiten.KeyArrowLeft, ebiten.KeyA}
-	rightKeys = []ebiten.Key{ebiten.KeyArrowRight, ebiten.KeyD}
-)
-
-func held(keys ...ebiten.Key) bool { return slices.ContainsFunc(keys, ebiten.IsKeyPressed) }
-
 func (g *sessionGame) Update() error {
-	g.desktop.watch()
+	g.painter.desktop.watch()
 	in := g.readInput()
 	g.session.Update(time.Now(), in)
-	if g.wheel != nil {
-		if car, strength, on := g.session.Force(); on {
-			g.wheel.Feel(car, strength)
-		} else {
-			g.wheel.Relax()
-		}
+	g.speaker.Play(g.session.Sound())
+	car, strength, driving := g.session.Force()
+	g.painter.settled = g.painter.settled || driving
+	if g.wheel != nil && driving {
+		g.wheel.Feel(car, strength)
+	} else if g.wheel != nil {
+		g.wheel.Relax()
 	}
 	if g.session.Over() {
 		return ebiten.Termination
@@ -146,18 +131,12 @@ func (g *sessionGame) Update() error {
 }
 
 func (g *sessionGame) readInput() experiment.Input {
+	desktop := &g.painter.desktop
 	in := experiment.Input{
-		Keys: input.Keys{
-			Left: held(leftKeys...), Right: held(rightKeys...),
-			Throttle: held(ebiten.KeyArrowUp, ebiten.KeyW), Brake: held(ebiten.KeyArrowDown, ebiten.KeyS),
-		},
-		Unfocused: g.desktop.unfocused.Load(), RefreshPeriod: time.Duration(g.desktop.refreshPeriod.Load()),
-		Quit: ebiten.IsWindowBeingClosed(),
-	}
-	for _, menu := range menuKeys {
-		if slices.ContainsFunc(menu.keys, inpututil.IsKeyJustPressed) {
-			in.Buttons = append(in.Buttons, menu.button)
-		}
+		Keys: drivingKeys(), Buttons: pressedButtons(), Typed: typedText(), KeyName: letterKeyName,
+		Unfocused: desktop.unfocused.Load(), RefreshPeriod: time.Duration(desktop.refreshPeriod.Load()),
+		RenderScale: g.painter.search.Scale(), Measuring: g.painter.measuring(),
+		SoundLost: g.speaker.Lost(), Quit: ebiten.IsWindowBeingClosed(),
 	}
 	select {
 	case <-g.ended:
@@ -185,5 +164,12 @@ func (g *sessionGame) Draw(screen *ebiten.Image) {
 		g.cursor = cursor
 		ebiten.SetCursorMode(cursor)
 	}
-	g.renderer.Draw(screen, frame)
+	if warning := g.painter.warning; warning != "" && !g.painter.settled {
+		frame.Notice = cmp.Or(frame.Notice, "The timing may be poor: "+warning)
+	}
+	g.painter.draw(screen, frame)
+	if warning := g.painter.warning; warning != "" && !g.warned {
+		g.warned = true
+		warnf("warning: the timing may be poor: %s", warning)
+	}
 }

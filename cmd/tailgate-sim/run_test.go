@@ -1,8 +1,9 @@
-//go:build window
+//go:build window && unix
 
 package main
 
 import (
+	"bytes"
 	"math"
 	"os"
 	"slices"
@@ -185,5 +186,40 @@ func TestFramesAreJudgedByTheMonitorsOwnRate(t *testing.T) {
 	p.until("the end", func() bool { p.key("Return"); return p.over() })
 	if got := 1 / d.recording().Attempts[0].Timing.RefreshPeriodS; math.Abs(got-144) > 0.001 {
 		t.Errorf("the stored rate is %g Hz", got)
+	}
+}
+
+func TestTheRenderScaleIsStoredAndOutlastsAResume(t *testing.T) {
+	for asked, flags := range map[float64][]string{0: nil, 0.6: {"--render-scale", "0.6"}} {
+		d := newDesk(t)
+		var scales []float64
+		// The second window has sixteen times the pixels, so measuring again would give another scale.
+		for i, args := range [][]string{d.runArgs(append(flags, "--driver", "keyboard")...), {"run", "p", "--resume", "--size", "1280x720"}} {
+			p := d.open(args...)
+			p.until("the phase", func() bool {
+				p.key("Return")
+				r := p.recording()
+				return len(r.Attempts) > i && r.Attempts[i].Ticks > 0
+			})
+			p.closeWindow()
+			p.exits(0)
+			scales = append(scales, d.recording().Attempts[i].Timing.RenderScale)
+		}
+		if scales[0] < 0.25 || scales[0] > 1 || scales[1] != scales[0] || asked != 0 && scales[0] != asked {
+			t.Errorf("asked for %v, and stored %v", asked, scales)
+		}
+	}
+}
+
+func TestPoorTimingIsForetoldBeforeAnyoneDrives(t *testing.T) {
+	d := newDesk(t)
+	d.setRefreshRate(30)
+	p := d.open(d.runArgs("--driver", "keyboard")...)
+	amber := []byte{0x33, 0xc2, 0xff}
+	p.until("the warning on the briefing", func() bool { return bytes.Count(p.screenshot(), amber) > 500 })
+	p.closeWindow()
+	p.exits(0)
+	if said := p.output.String(); !strings.Contains(said, "the display runs at 30 Hz") || len(d.recording().Attempts) > 0 {
+		t.Errorf("it said %s", said)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"image/color"
 	"math"
 	"strings"
 
@@ -32,6 +33,17 @@ func prepareWindow(title string, window launch.Window) error {
 	ebiten.SetScreenClearedEveryFrame(false)
 	ebiten.SetTPS(ebiten.SyncWithFPS)
 	return nil
+}
+
+// direct makes a game draw straight on the window. Otherwise Ebiten has it draw on an image and copies that,
+// which takes an eighth of a frame without a graphics card.
+type direct struct{ ebiten.Game }
+
+// Draw only touches the unused image, because Ebiten shows no new frame unless that has changed.
+func (direct) Draw(unused *ebiten.Image) { unused.Set(0, 0, color.Black) }
+
+func (d direct) DrawFinalScreen(screen ebiten.FinalScreen, _ *ebiten.Image, _ ebiten.GeoM) {
+	d.Game.Draw(screen.(*ebiten.Image))
 }
 
 // devicePixels gives a game a Layout that draws at the display's own resolution.

@@ -15,11 +15,13 @@ type Run struct {
 	experiment.Request
 }
 
-// Replay asks for a recording in a window, or for one frame of it in a file.
+// Replay asks for an attempt in a window, or for a frame or clip of it in a file.
 type Replay struct {
 	DB     string
 	Window Window
-	PNG    string
+	Output string
+	// ForS is a clip's length, or 0 for the rest of the attempt.
+	ForS float64
 	experiment.ReplayRequest
 }
 

@@ -1,8 +1,13 @@
+//go:build !windows
+
 package main
 
 import (
+	"context"
+	"os"
 	"time"
 
+	"github.com/godbus/dbus/v5"
 	"github.com/jezek/xgb"
 	"github.com/jezek/xgb/randr"
 	"github.com/jezek/xgb/xproto"
@@ -50,4 +55,27 @@ func periodOf(mode randr.ModeInfo) time.Duration {
 		period /= 2
 	}
 	return period
+}
+
+// keepScreenAwake holds off the screen saver until the context ends, because a desktop does not count a wheel as activity.
+// It changes no setting, so nothing is left behind by a crash.
+func keepScreenAwake(ctx context.Context) {
+	go inhibitScreenSaver(ctx)
+	x, err := xgb.NewConn()
+	if err != nil {
+		return
+	}
+	defer x.Close()
+	for ; ctx.Err() == nil; time.Sleep(time.Second / 2) {
+		xproto.ForceScreenSaver(x, xproto.ScreenSaverReset)
+	}
+}
+
+// inhibitScreenSaver asks the desktop itself, since one that runs on Wayland does not heed the X server.
+// The request lasts as long as the connection. A desktop without this service is left to the X server.
+func inhibitScreenSaver(ctx context.Context) {
+	const service = "org.freedesktop.ScreenSaver"
+	if bus, err := dbus.Connect(os.Getenv("DBUS_SESSION_BUS_ADDRESS"), dbus.WithContext(ctx)); err == nil {
+		bus.Object(service, "/org/freedesktop/ScreenSaver").CallWithContext(ctx, service+".Inhibit", 0, "tailgate", "A participant is driving")
+	}
 }
