@@ -2,7 +2,6 @@ package typeset
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/go-text/typesetting/font"
 	"github.com/go-text/typesetting/shaping"
 	"golang.org/x/image/math/fixed"
-	"golang.org/x/text/unicode/bidi"
 )
 
 const (
@@ -45,6 +43,7 @@ type line struct {
 type placedGlyph struct {
 	face   *font.Face
 	id     font.GID
+	letter rune // the first that it stands for
 	sizePx int
 	x, y   float64
 }
@@ -98,7 +97,7 @@ func (s *Setter) Set(text string, style Style, width float64) *Block {
 }
 
 func printable(r rune) rune {
-	if unicode.IsControl(r) {
+	if unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) {
 		return ' '
 	}
 	return r
@@ -116,11 +115,15 @@ func (s *Setter) setParagraph(b *Block, text []rune, key blockKey) {
 	}
 	fonts.prepare(text)
 	direction := directionOf(text)
+	within := nested(text, direction)
+	pieces := s.segmenter.Split(shaping.Input{Text: text, RunEnd: len(text), Direction: direction, Size: fixed.I(key.style.SizePx)}, fonts)
 	var runs []shaping.Output
-	for _, in := range s.segmenter.Split(shaping.Input{Text: text, RunEnd: len(text), Direction: direction, Size: fixed.I(key.style.SizePx)}, fonts) {
+	for _, in := range splitNested(pieces, within) {
 		runs = append(runs, s.shaper.Shape(in))
 	}
-	wrapped, _ := s.wrapper.WrapParagraph(shaping.WrapConfig{}, key.width, text, shaping.NewSliceIterator(runs))
+	// The wrapper's own trimming can take a space from the middle of a mixed line, so place does that.
+	wrapping := shaping.WrapConfig{Direction: direction, DisableTrailingWhitespaceTrim: true}
+	wrapped, _ := s.wrapper.WrapParagraph(wrapping, key.width, text, shaping.NewSliceIterator(runs))
 	for _, runs := range wrapped {
 		if len(runs) == 0 {
 			continue
@@ -128,7 +131,8 @@ func (s *Setter) setParagraph(b *Block, text []rune, key blockKey) {
 		if first := runs[0].Runes.Offset; first > 0 && spacedLetter(text[first-1]) && spacedLetter(text[first]) {
 			b.SplitsWord = true
 		}
-		l := place(runs, text, direction, b.Height+math.Round(baseline*size))
+		l := place(runs, text, within, b.Height+math.Round(baseline*size))
+		l.rightToLeft = direction == di.DirectionRTL
 		b.lines, b.Width = append(b.lines, l), max(b.Width, l.width)
 		b.Height += math.Round(LineHeight * size)
 	}
@@ -139,52 +143,22 @@ func spacedLetter(r rune) bool {
 	return unicode.In(r, unicode.Digit, unicode.Latin, unicode.Greek, unicode.Cyrillic, unicode.Arabic, unicode.Hebrew)
 }
 
-// directionOf goes by the first letter that has a direction.
-func directionOf(text []rune) di.Direction {
-	for _, r := range text {
-		switch p, _ := bidi.LookupRune(r); p.Class() {
-		case bidi.L:
-			return di.DirectionLTR
-		case bidi.R, bidi.AL:
-			return di.DirectionRTL
-		}
-	}
-	return di.DirectionLTR
-}
-
 // place puts a line's glyphs side by side from the left, leaving out the space at which it was broken.
-func place(runs shaping.Line, text []rune, direction di.Direction, y float64) line {
+func place(runs shaping.Line, text []rune, within []bool, y float64) line {
 	end := runs[len(runs)-1].Runes.Offset + runs[len(runs)-1].Runes.Count
 	for end > 0 && text[end-1] == ' ' {
 		end--
 	}
-	l := line{rightToLeft: direction == di.DirectionRTL}
-	for _, run := range leftToRight(runs, direction) {
+	var l line
+	for _, run := range leftToRight(runs, within) {
 		for _, g := range run.Glyphs {
-			if g.ClusterIndex < end {
-				l.glyphs = append(l.glyphs, placedGlyph{run.Face, g.GlyphID, run.Size.Round(), l.width + pixels(g.XOffset), y - pixels(g.YOffset)})
-				l.width += pixels(g.XAdvance)
+			if g.TextIndex() < end {
+				l.glyphs = append(l.glyphs, placedGlyph{run.Face, g.GlyphID, text[g.TextIndex()], run.Size.Round(), l.width + pixels(g.XOffset), y - pixels(g.YOffset)})
+				l.width += pixels(g.Advance)
 			}
 		}
 	}
 	return l
-}
-
-// leftToRight turns runs from the order in which they are read to that in which they stand.
-func leftToRight(runs shaping.Line, direction di.Direction) shaping.Line {
-	runs = slices.Clone(runs)
-	for start := 0; start < len(runs); start++ {
-		end := start
-		for end < len(runs) && runs[end].Direction.Progression() != direction.Progression() {
-			end++
-		}
-		slices.Reverse(runs[start:end])
-		start = end
-	}
-	if direction == di.DirectionRTL {
-		slices.Reverse(runs)
-	}
-	return runs
 }
 
 func pixels(v fixed.Int26_6) float64 { return float64(v) / 64 }

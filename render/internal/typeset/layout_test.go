@@ -1,7 +1,6 @@
 package typeset
 
 import (
-	"slices"
 	"strings"
 	"testing"
 )
@@ -46,22 +45,48 @@ func TestEuropeanTextAndOurSymbolsNeedNoSystemFont(t *testing.T) {
 	}
 }
 
-func TestRightToLeftTextKeepsItsNumbersInOrder(t *testing.T) {
-	s := newSetter(t)
-	l := s.Set("אב 12 ג", plain, 500).lines[0]
-	if !has(s.regular.ResolveFace('א'), 'א') {
-		t.Skip("no font with Hebrew is installed")
-	}
-	var got []rune
-	for _, g := range l.glyphs {
-		for _, r := range "אבג12 " {
-			if id, ok := g.face.NominalGlyph(r); ok && id == g.id {
-				got = append(got, r)
-			}
+// asSeen reads a line from the left. A letter that takes up no room is left out.
+func asSeen(l line) string {
+	var letters []rune
+	for i, g := range l.glyphs {
+		if i+1 == len(l.glyphs) || l.glyphs[i+1].x > g.x {
+			letters = append(letters, g.letter)
 		}
 	}
-	if want := []rune{'ג', ' ', '1', '2', ' ', 'ב', 'א'}; !slices.Equal(got, want) || !l.rightToLeft {
-		t.Errorf("from the left: %q, want %q", got, want)
+	return string(letters)
+}
+
+// In these cases the capitals A to F stand for Hebrew letters, U to Z for Arabic ones, and 8 and 9 for Arabic digits.
+var toRightToLeft = strings.NewReplacer(strings.Split("AאBבCגDדEהFוUبVتWثXجYحZخ8٨9٩", "")...)
+
+func TestMixedLinesKeepTheirOrderAndSpaces(t *testing.T) {
+	s := newSetter(t)
+	if !has(s.regular.ResolveFace('א'), 'א') || !has(s.regular.ResolveFace('ب'), 'ب') {
+		t.Skip("no font with Hebrew and Arabic is installed")
+	}
+	for _, c := range []struct {
+		typed string
+		width float64
+		seen  string
+	}{
+		{"AB 1.5 CDE", 500, "EDC 1.5 BA"},
+		{"AB enter key CD", 500, "DC enter key BA"},
+		{"it says AB 1.5 CDE in hebrew.", 500, "it says EDC 1.5 BA in hebrew."},
+		{"see AB 15%, then 2 CD", 500, "see 15% BA, then 2 DC"},
+		{"see AB 3-4 CD 1,200 now", 500, "see 1,200 DC 3-4 BA now"},
+		{"UV 1.5 WX esc YZ.", 500, ".ZY esc XW 1.5 VU"},
+		{"for 89 UVW 15% now", 500, "for 15 WVU 89% now"},
+		{"AB go (on) CD", 500, "DC go (on) BA"},
+		{"ABCDEF 12 ABCDEF one two three FEDCBA", 130, "12 FEDCBA|one FEDCBA|two three|ABCDEF"},
+		{"say ABCDEF 12 FEDCBA 34 AB", 155, "say 12 FEDCBA|BA 34 ABCDEF"},
+	} {
+		var lines []string
+		for _, l := range s.Set(toRightToLeft.Replace(c.typed), plain, c.width).lines {
+			lines = append(lines, asSeen(l))
+		}
+		if got, want := strings.Join(lines, "|"), toRightToLeft.Replace(c.seen); got != want {
+			t.Errorf("%s: from the left %+q, want %+q", c.typed, got, want)
+		}
 	}
 }
 
