@@ -53,6 +53,7 @@ func TestAFullDiskCostsNoTick(t *testing.T) {
 
 func TestGivingUpOnAFullDiskSaysWhatIsLost(t *testing.T) {
 	s := newStore(t)
+	t.Setenv(rescueFolderVariable, s.path) // a file, so nothing can be put there
 	r := start(t, s, "p1")
 	fillDisk(s)
 	a, ticks := phase("train", 8)

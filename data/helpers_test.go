@@ -2,6 +2,7 @@ package data
 
 import (
 	"math"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -9,9 +10,17 @@ import (
 	"tailgate/sim"
 )
 
+// TestMain keeps rescue files out of the real home folder, and remove away from those that are there.
+func TestMain(m *testing.M) {
+	folder := expect.Must(os.MkdirTemp("", "rescue"))
+	_ = os.Setenv(rescueFolderVariable, folder)
+	defer func() { _ = os.RemoveAll(folder) }()
+	m.Run()
+}
+
 func newStore(t testing.TB) *Store {
 	t.Helper()
-	return closing(t, expect.Must(Create(t.Context(), filepath.Join(t.TempDir(), "a study?#%.db"))))
+	return closing(t, expect.Must(Create(t.Context(), filepath.Join(t.TempDir(), "a study #%é.db"))))
 }
 
 func closing(t testing.TB, s *Store) *Store {

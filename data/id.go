@@ -1,9 +1,11 @@
 package data
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -76,4 +78,36 @@ func enrol(tx *sql.Tx, id string) error {
 	}
 	_, err = tx.Exec(`INSERT INTO participants (participant, folded) VALUES (?, ?)`, id, foldID(id))
 	return err
+}
+
+// NumberWarning warns that an ID and another in the study are the same once read as numbers, like 007 and 7.
+// For any other ID it returns "".
+func (s *Store) NumberWarning(ctx context.Context, id string) (warning string) {
+	// A study that cannot be read gives no warning; the work itself will say what is wrong.
+	_ = s.read(ctx, func(tx *sql.Tx) error {
+		ids, err := allIDs(tx)
+		warning = numberWarning(normalID(id), ids)
+		return err
+	})
+	return warning
+}
+
+func numberWarning(id string, others []string) string {
+	value, isNumber := asNumber(id)
+	for i := 0; isNumber && i < len(others); i++ {
+		if other, ok := asNumber(others[i]); ok && other == value && others[i] != id {
+			return fmt.Sprintf("warning: R, pandas and spreadsheets read the IDs %q and %q as one number; "+
+				"rename one, or read exports with their load.R or load.py", id, others[i])
+		}
+	}
+	return ""
+}
+
+// asNumber reads an ID as R would, which also takes 1e3 and 0x10.
+func asNumber(id string) (float64, bool) {
+	if strings.HasPrefix(strings.ToLower(id), "0x") {
+		id += "p0"
+	}
+	value, err := strconv.ParseFloat(id, 64)
+	return value, err == nil && !strings.Contains(id, "_")
 }

@@ -141,6 +141,7 @@ func insertImported(tx *sql.Tx, sessionID int64, in Imported, added []bool, dige
 		if !added[i] {
 			continue
 		}
+		r.Attempt.ID = 0
 		if ids[i+1], err = insertAttempt(tx, sessionID, r.Attempt, digests[i]); err != nil {
 			return err
 		}

@@ -18,7 +18,11 @@ type sessionLock struct {
 	tx   *sql.Tx
 }
 
-func (s *Store) lockPath(sessionID int64) string { return fmt.Sprintf("%s-live-%d", s.path, sessionID) }
+const liveSuffix = "-live-"
+
+func (s *Store) lockPath(sessionID int64) string {
+	return fmt.Sprintf("%s%s%d", s.path, liveSuffix, sessionID)
+}
 
 // lock must be called in a write transaction on the study, which keeps two processes from both getting it.
 func (s *Store) lock(sessionID int64) (*sessionLock, error) {
@@ -32,6 +36,9 @@ func (s *Store) lock(sessionID int64) (*sessionLock, error) {
 }
 
 func (l *sessionLock) release() error {
+	if l == nil {
+		return nil
+	}
 	// Removing the file first keeps the next session from locking a file that is about to go. Where an open file cannot be removed, remove it after.
 	stillThere := os.Remove(l.path) != nil
 	err := errors.Join(l.tx.Rollback(), l.db.Close())
@@ -42,7 +49,7 @@ func (l *sessionLock) release() error {
 }
 
 func (s *Store) isLive(sessionID int64) bool {
-	if !exists(s.lockPath(sessionID)) {
+	if !fileExists(s.lockPath(sessionID)) {
 		return false
 	}
 	db := connect(s.lockPath(sessionID), "mode=ro&_busy_timeout=0")
@@ -59,6 +66,15 @@ func (s *Store) refuseLive(tx *sql.Tx, participant string) (sessionID int64, err
 		return 0, fmt.Errorf("the session of %q is running now; wait for it to end", participant)
 	}
 	return sessionID, nil
+}
+
+// refuseAnyLive is for work that would hold up a session.
+func (s *Store) refuseAnyLive(tx *sql.Tx) error {
+	everybody, err := allIDs(tx)
+	for i := 0; i < len(everybody) && err == nil; i++ {
+		_, err = s.refuseLive(tx, everybody[i])
+	}
+	return err
 }
 
 // markAbandoned stores what [Store.Sessions] shows anyway, for those who read the file with SQL.

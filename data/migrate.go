@@ -25,11 +25,11 @@ func migrations() []string {
 
 // identify returns the file's format version, or 0 when it is absent or empty, and changes nothing.
 func (s *Store) identify(ctx context.Context) (version int, err error) {
-	if !exists(s.path) {
+	if !fileExists(s.path) {
 		return 0, nil
 	}
 	mode := s.readMode()
-	if s.unwritable == nil && exists(s.path+"-wal") {
+	if s.unwritable == nil && fileExists(s.path+"-wal") {
 		mode = "mode=ro" // a connection that can write would fold the log into the file as it closed
 	}
 	db := connect(s.path, mode+readerOptions)

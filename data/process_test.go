@@ -54,7 +54,7 @@ func TestAKilledSessionIsInterruptedAndCanBeResumed(t *testing.T) {
 	}
 	closing(t, expect.Must(Open(ctx, s.path)))
 	var stored Status
-	if err := outsider(t, s.path).QueryRow(`SELECT status FROM attempts`).Scan(&stored); err != nil || stored != StatusInterrupted || exists(s.lockPath(1)) {
+	if err := outsider(t, s.path).QueryRow(`SELECT status FROM attempts`).Scan(&stored); err != nil || stored != StatusInterrupted || fileExists(s.lockPath(1)) {
 		t.Errorf("to plain SQL: %s, %v", stored, err)
 	}
 	expect.NoError(t, expect.Must(s.ResumeSession(ctx, "p1")).Close(ctx))

@@ -22,11 +22,16 @@ const (
 type Recorder struct {
 	store   *Store
 	session Session
-	lock    *sessionLock
 	wake    chan struct{}
 	stop    context.CancelFunc
 	stopped chan struct{}
 	closing sync.Once
+
+	// These belong to the writer.
+	home      string // the file that has the session's lock
+	lock      *sessionLock
+	overwrite overwriteWatch
+	saved     []*batch // kept for a rescue file that cannot be copied from the study
 
 	mu       sync.Mutex
 	queue    []*batch
@@ -37,6 +42,8 @@ type Recorder struct {
 	clockS   float64
 	fault    error
 	tried    chan struct{} // closed, and replaced, after each try at a commit
+
+	rescuedTo, rescueNotice string
 }
 
 // liveAttempt is an attempt being recorded. Its ID belongs to the writer.
@@ -64,11 +71,13 @@ type ending struct {
 
 func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
 	ctx, stop := context.WithCancel(context.Background())
-	r := &Recorder{store: store, session: session, lock: lock, stop: stop,
+	r := &Recorder{store: store, session: session, home: store.path, lock: lock, overwrite: overwriteWatch{session: session, ticks: -1}, stop: stop,
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), tried: make(chan struct{})}
 	for _, a := range session.Attempts {
 		r.attempts = append(r.attempts, &liveAttempt{Attempt: a})
 	}
+	store.recorders.Add(1)
+	r.checkpoint() // gives the watch for overwriting something to miss
 	go r.keepWriting(ctx)
 	return r
 }
@@ -236,23 +245,30 @@ func (r *Recorder) Flush(ctx context.Context) error {
 
 // Close marks an attempt still under way as interrupted, saves everything and frees the session.
 // It keeps trying until ctx ends, and tries at least once, so a context cancelled by Ctrl-C loses nothing.
-// Its error says how much could not be saved.
+// What the study cannot take goes to a rescue file; see [Recorder.RescuedTo]. The error says how much is saved nowhere.
 func (r *Recorder) Close(ctx context.Context) (err error) {
 	r.closing.Do(func() {
 		r.EndAttempt(StatusInterrupted, Timing{})
-		_ = r.Flush(ctx) // the last try below has the last word
+		_ = r.Flush(ctx) // the tries below decide
 		r.stop()
 		<-r.stopped
-		r.commit(context.WithoutCancel(ctx))
-		if fault := r.Fault(); fault != nil {
-			lost := 0
-			for _, b := range r.writing {
-				lost += len(b.ticks)
-			}
-			err = fmt.Errorf("the last %d ticks of %q were not saved: %w", lost, r.session.Participant, fault)
-		} else {
-			r.commit(context.WithoutCancel(ctx)) // the record of a recovery
+		ctx := context.WithoutCancel(ctx)
+		if r.commit(ctx); r.Fault() == nil {
+			r.commit(ctx) // the record of a recovery, and a last look at the file
 		}
+		if fault := r.Fault(); fault != nil {
+			r.takeQueue()
+			if err = r.rescue(ctx, fault.Error(), rescueFolders(r.home)[1:]); err == nil {
+				r.settle(nil, nil)
+			} else {
+				lost := 0
+				for _, b := range r.writing {
+					lost += len(b.ticks)
+				}
+				err = fmt.Errorf("the last %d ticks of %q were not saved: %w", lost, r.session.Participant, err)
+			}
+		}
+		r.store.recorders.Add(-1)
 		err = errors.Join(err, r.lock.release())
 	})
 	return err
@@ -273,41 +289,58 @@ func (r *Recorder) keepWriting(ctx context.Context) {
 	}
 }
 
+func (r *Recorder) takeQueue() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.writing, r.queue = append(r.writing, r.queue...), nil
+}
+
 // commit makes one try at writing all that is held.
 func (r *Recorder) commit(ctx context.Context) {
-	r.mu.Lock()
-	r.writing, r.queue = append(r.writing, r.queue...), nil
-	batches := r.writing
-	r.mu.Unlock()
-	if len(batches) == 0 {
-		return
-	}
+	r.takeQueue()
 	var added map[*liveAttempt]AttemptID
-	err := r.store.writeWithin(ctx, recorderPatience, func(tx *sql.Tx) error {
-		added = map[*liveAttempt]AttemptID{}
-		for _, b := range batches {
-			if err := r.insert(tx, b, added); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	r.settle(added, err)
-	// A checkpoint puts an ended phase beyond a power cut, and after a failure lets the log's space be used again.
-	// Nothing depends on its success.
-	if err != nil || slices.ContainsFunc(batches, func(b *batch) bool { return b.end != nil }) {
-		_, _ = r.store.writer.ExecContext(ctx, `PRAGMA wal_checkpoint(PASSIVE)`)
+	ends := slices.ContainsFunc(r.writing, func(b *batch) bool { return b.end != nil })
+	err := r.followStudy(ctx)
+	if err == nil && len(r.writing) > 0 {
+		err = r.store.writeWithin(ctx, recorderPatience, func(tx *sql.Tx) (err error) {
+			added, err = r.insertAll(tx, r.writing, false)
+			return err
+		})
 	}
+	if errors.Is(err, errDisplaced) { // since the look just now
+		err = r.followStudy(ctx)
+	}
+	r.settle(added, err)
+	// After a failure, a checkpoint lets the log's space be used again.
+	if err != nil || ends {
+		r.checkpoint()
+	}
+}
+
+// checkpoint copies the log into the file itself, as far as readers allow. No data depends on its success.
+func (r *Recorder) checkpoint() {
+	s := r.store
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if r.overwrite.look(&s.studyFile); s.watch.look() == inPlace {
+		_, _ = s.writer.Exec(`PRAGMA wal_checkpoint(PASSIVE)`)
+		r.overwrite.look(&s.studyFile)
+	}
+}
+
+// committed takes note that the batches being written are in the file. The caller holds the mutex.
+func (r *Recorder) committed(added map[*liveAttempt]AttemptID) {
+	for owner, id := range added {
+		owner.ID = id
+	}
+	r.saved, r.writing = append(r.saved, r.writing...), nil
 }
 
 func (r *Recorder) settle(added map[*liveAttempt]AttemptID, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if err == nil {
-		for owner, id := range added {
-			owner.ID = id
-		}
-		r.writing = nil
+		r.committed(added)
 	}
 	switch {
 	case err != nil && r.fault == nil:
@@ -320,19 +353,29 @@ func (r *Recorder) settle(added map[*liveAttempt]AttemptID, err error) {
 	r.tried = make(chan struct{})
 }
 
-func (r *Recorder) insert(tx *sql.Tx, b *batch, added map[*liveAttempt]AttemptID) (err error) {
-	var id AttemptID
-	if b.attempt != nil {
-		r.mu.Lock()
-		attempt := b.attempt.Attempt
-		r.mu.Unlock()
-		if id = cmp.Or(attempt.ID, added[b.attempt]); id == 0 {
-			if id, err = insertAttempt(tx, r.session.id, attempt, ""); err != nil {
-				return err
+// insertAll returns the IDs of the attempts that it added. anew says that the file has none of this sitting's attempts.
+func (r *Recorder) insertAll(tx *sql.Tx, batches []*batch, anew bool) (added map[*liveAttempt]AttemptID, err error) {
+	added = map[*liveAttempt]AttemptID{}
+	for _, b := range batches {
+		var attempt Attempt
+		if b.attempt != nil {
+			r.mu.Lock()
+			attempt = b.attempt.Attempt
+			r.mu.Unlock()
+			if added[b.attempt] == 0 && (attempt.ID == 0 || anew) {
+				if added[b.attempt], err = insertAttempt(tx, r.session.id, attempt, ""); err != nil {
+					return nil, err
+				}
 			}
-			added[b.attempt] = id
+		}
+		if err := r.insert(tx, b, cmp.Or(attempt.ID, added[b.attempt])); err != nil {
+			return nil, err
 		}
 	}
+	return added, nil
+}
+
+func (r *Recorder) insert(tx *sql.Tx, b *batch, id AttemptID) (err error) {
 	// A failed statement may have rolled the transaction back, so nothing may run after one.
 	if err = insertTicks(tx, id, b.ticks); err == nil {
 		err = insertFrames(tx, id, b.firstFrame, b.frames)

@@ -154,23 +154,23 @@ func insertSession(tx *sql.Tx, session Session) (id int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	err = tx.QueryRow(`INSERT INTO sessions (participant, source, driver, protocol, seed, conditions, order_row, version, started_at, finished, identity)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
-		session.Participant, session.Source, session.Driver, session.Protocol, strconv.FormatUint(session.Seed, 10), string(conditions),
+	err = tx.QueryRow(`INSERT INTO sessions (id, participant, source, driver, protocol, seed, conditions, order_row, version, started_at, finished, identity)
+		VALUES (nullif(?, 0), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		session.id, session.Participant, session.Source, session.Driver, session.Protocol, strconv.FormatUint(session.Seed, 10), string(conditions),
 		session.OrderRow, session.Version, stamp(session.StartedAt), session.Finished, cmp.Or(session.Identity, newIdentity())).Scan(&id)
 	return id, err
 }
 
-// insertAttempt adds an attempt with no ticks yet. digest is "" unless it is imported.
+// insertAttempt adds an attempt with no ticks yet, under a new ID if it has none. digest is "" unless it is imported.
 func insertAttempt(tx *sql.Tx, sessionID int64, a Attempt, digest string) (id AttemptID, err error) {
 	task, err := json.Marshal(a.Task)
 	if err != nil {
 		return 0, err
 	}
-	err = tx.QueryRow(`INSERT INTO attempts (session_id, condition, phase, attempt, role, status, ticks, task, script, script_seed, script_seen_before,
+	err = tx.QueryRow(`INSERT INTO attempts (id, session_id, condition, phase, attempt, role, status, ticks, task, script, script_seed, script_seen_before,
 		source, device, calibration, version, started_at, refresh_period_s, frames, dropped_frames, poor_timing, render_scale, import_digest)
-		VALUES (?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, '')) RETURNING id`,
-		sessionID, a.Condition, a.Phase, a.Number, a.Role, a.Status, string(task), a.Script, strconv.FormatUint(a.ScriptSeed, 10), a.ScriptSeenBefore,
+		VALUES (nullif(?, 0), ?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, '')) RETURNING id`,
+		a.ID, sessionID, a.Condition, a.Phase, a.Number, a.Role, a.Status, string(task), a.Script, strconv.FormatUint(a.ScriptSeed, 10), a.ScriptSeenBefore,
 		a.Source, a.Device, a.Calibration, a.Version, stamp(a.StartedAt),
 		a.Timing.RefreshPeriodS, a.Timing.Frames, a.Timing.DroppedFrames, a.Timing.Poor, number(a.Timing.RenderScale), digest).Scan(&id)
 	if err != nil {

@@ -23,7 +23,7 @@ func (s *Store) StartAssigned(ctx context.Context, session Session, assign func(
 	if err != nil {
 		return nil, err
 	}
-	session.Participant, session.Finished, session.Identity = id, false, ""
+	session.Participant, session.Finished, session.Identity, session.id = id, false, "", 0
 	return s.record(ctx, id, func(tx *sql.Tx) error {
 		if err := enrol(tx, id); err != nil {
 			return err
@@ -101,10 +101,7 @@ func (s *Store) record(ctx context.Context, participant string, prepare func(*sq
 		return err
 	})
 	if err != nil {
-		if lock != nil {
-			err = errors.Join(err, lock.release())
-		}
-		return nil, err
+		return nil, errors.Join(err, lock.release())
 	}
 	return newRecorder(s, session, lock), nil
 }

@@ -13,6 +13,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mattn/go-sqlite3"
@@ -23,15 +25,23 @@ var ErrNoStudy = errors.New("there is no study")
 
 const (
 	// SQLite's own wait for a lock cannot be cancelled, so writers wait briefly and try again.
-	// A commit survives the death of the process at once, and a power cut from the next checkpoint.
 	writerOptions = "mode=rw&_txlock=immediate&_busy_timeout=20&_foreign_keys=1&_secure_delete=1"
-	walOptions    = "&_journal_mode=WAL&_synchronous=NORMAL"
+	// Each commit syncs the log. Leaving that to a checkpoint is not enough: one that meets an open query syncs nothing.
+	walOptions    = "&_journal_mode=WAL&_synchronous=FULL"
 	readerOptions = "&_busy_timeout=10000"
 	writePatience = time.Minute
 )
 
 // Store is an open study.
 type Store struct {
+	mu sync.RWMutex // held for reading by each transaction, and for writing by a move to a rescue file
+	studyFile
+	rescued   bool
+	recorders atomic.Int32
+}
+
+// studyFile is one file and the connections to it.
+type studyFile struct {
 	name    string // as the user gave it
 	path    string // absolute, with links resolved
 	readers *sql.DB
@@ -39,40 +49,39 @@ type Store struct {
 	// unwritable says why writer is nil.
 	unwritable error
 	version1   *version1 // nil unless the file is of that version and cannot be brought up to date
+	watch      *fileWatch
 }
 
 // Create opens a study for writing, and makes it if there is none. A missing or read-only folder is refused here.
-func Create(ctx context.Context, path string) (*Store, error) {
-	s, err := locate(path)
-	if err != nil {
-		return nil, err
-	}
-	if s.unwritable != nil {
-		return nil, s.unwritable
-	}
-	return s.open(ctx, true)
-}
+func Create(ctx context.Context, path string) (*Store, error) { return openStudy(ctx, path, true) }
 
 // Open opens a study that exists, or returns [ErrNoStudy]. In a read-only place it can still be read.
-func Open(ctx context.Context, path string) (*Store, error) {
+func Open(ctx context.Context, path string) (*Store, error) { return openStudy(ctx, path, false) }
+
+func openStudy(ctx context.Context, path string, create bool) (*Store, error) {
 	s, err := locate(path)
 	if err != nil {
 		return nil, err
 	}
-	return s.open(ctx, false)
+	if create && s.unwritable != nil {
+		return nil, s.unwritable
+	}
+	if err := s.open(ctx, create); err != nil {
+		return nil, err
+	}
+	s.markAbandoned(ctx)
+	return s, nil
 }
 
 // Writable returns nil, or why nothing can be stored.
-func (s *Store) Writable() error { return s.unwritable }
+func (s *Store) Writable() error {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.unwritable
+}
 
 // Close ends the use of the file. Close each [Recorder] first.
-func (s *Store) Close() error {
-	err := s.readers.Close()
-	if s.writer != nil {
-		err = errors.Join(err, s.writer.Close())
-	}
-	return err
-}
+func (s *Store) Close() error { return s.close() }
 
 func locate(name string) (*Store, error) {
 	if name == "" {
@@ -85,14 +94,14 @@ func locate(name string) (*Store, error) {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}
-	s, folder := &Store{name: name, path: path}, filepath.Dir(path)
+	s, folder := &Store{studyFile: studyFile{name: name, path: path, watch: &fileWatch{path: path, files: map[string]fs.FileInfo{}}}}, filepath.Dir(path)
 	info, err := os.Stat(path)
 	switch {
 	case err == nil && !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is a folder or device; give --db a file, such as study.db", name)
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("cannot reach %s: %w", name, errors.Unwrap(err))
-	case !exists(folder):
+	case !fileExists(folder):
 		s.unwritable = fmt.Errorf("cannot write %s: the folder %s does not exist; create it or choose another --db", name, folder)
 	case !canWrite(folder):
 		s.unwritable = fmt.Errorf("cannot write %s: the folder %s is read-only; change that or choose another --db", name, folder)
@@ -102,42 +111,42 @@ func locate(name string) (*Store, error) {
 	return s, nil
 }
 
-func exists(path string) bool {
+func fileExists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
 }
 
-func (s *Store) open(ctx context.Context, create bool) (*Store, error) {
+func (s *Store) open(ctx context.Context, create bool) error {
+	awaitLiveSessions(ctx, s.path)
 	version, err := s.identify(ctx)
 	switch {
 	case err != nil:
-		return nil, err
+		return err
 	case version == 0 && !create:
-		return nil, fmt.Errorf("%w in %s; record one with 'tailgate run ID' or 'tailgate import PATH', or name another file with --db", ErrNoStudy, s.name)
+		return fmt.Errorf("%w in %s; record one with 'tailgate run ID' or 'tailgate import PATH', or name another file with --db", ErrNoStudy, s.name)
 	case version < len(migrations()):
 		// A study that is read-only, or on a full disk, can still be read as it is.
 		if err := s.migrate(ctx); err != nil && (create || ctx.Err() != nil) {
-			return nil, err
+			return err
 		} else if err != nil {
 			s.unwritable, s.version1 = err, &version1{}
 		}
 	}
-	setup := ""
+	setup := "PRAGMA query_only = 1"
 	if s.version1 != nil {
-		setup = version1Views
+		setup = version1Views + setup
 	}
-	s.readers = sql.OpenDB(connector{uri: fileURI(s.path, s.readMode()+readerOptions), setup: setup + "PRAGMA query_only = 1"})
+	s.readers = sql.OpenDB(connector{fileURI(s.path, s.readMode()+readerOptions), setup, s.watch})
 	if s.unwritable == nil {
-		s.writer = connect(s.path, writerOptions+walOptions)
+		s.writer = sql.OpenDB(connector{fileURI(s.path, writerOptions+walOptions), "", s.watch})
 		s.writer.SetMaxOpenConns(1)
 	}
 	if create {
 		if err := whileBusy(ctx, writePatience, func() error { return s.writer.PingContext(ctx) }); err != nil {
-			return nil, errors.Join(s.explain(err), s.Close())
+			return errors.Join(s.explain(err), s.Close())
 		}
 	}
-	s.markAbandoned(ctx)
-	return s, nil
+	return nil
 }
 
 // readMode avoids the write-ahead log's side files where they cannot be made, or could not be removed again.
@@ -145,9 +154,9 @@ func (s *Store) readMode() string {
 	switch {
 	case s.unwritable == nil:
 		return "mode=rw"
-	case !exists(s.path + "-wal"):
+	case !fileExists(s.path + "-wal"):
 		return "mode=ro&immutable=1"
-	case !exists(s.path + "-shm"):
+	case !fileExists(s.path + "-shm"):
 		// A copy with its log but not the log's index, which SQLite keeps in memory only for a sole user.
 		return "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
 	}
@@ -164,10 +173,16 @@ func fileURI(path, options string) string {
 // connector opens the connections of one pool.
 type connector struct {
 	uri   string
-	setup string // SQL for each new connection
+	setup string     // SQL for each new connection
+	watch *fileWatch // if set, no connection is made to another file at the same path
 }
 
-func (c connector) Connect(context.Context) (driver.Conn, error) { return c.Driver().Open(c.uri) }
+func (c connector) Connect(context.Context) (driver.Conn, error) {
+	if c.watch != nil && c.watch.look() != inPlace {
+		return nil, errDisplaced
+	}
+	return c.Driver().Open(c.uri)
+}
 
 func (c connector) Driver() driver.Driver {
 	return &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
@@ -178,19 +193,58 @@ func (c connector) Driver() driver.Driver {
 
 // write runs one transaction, waiting for other writers. work may be called more than once.
 func (s *Store) write(ctx context.Context, work func(*sql.Tx) error) error {
-	return s.writeWithin(ctx, writePatience, work)
+	s.awaitRescue(ctx)
+	err := s.writeWithin(ctx, writePatience, work)
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if err == nil && s.recorders.Load() == 0 && s.watch.look() != inPlace {
+		return s.explain(errDisplaced) // no rescue will keep what was just written
+	}
+	return err
 }
 
 func (s *Store) writeWithin(ctx context.Context, patience time.Duration, work func(*sql.Tx) error) error {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
 	if s.unwritable != nil {
 		return s.unwritable
 	}
-	return s.explain(whileBusy(ctx, patience, func() error { return transact(ctx, s.writer, work) }))
+	return s.explain(whileBusy(ctx, patience, func() error {
+		if s.watch.look() != inPlace {
+			return errDisplaced
+		}
+		return s.transactWatched(ctx, s.writer, work)
+	}))
 }
 
 // read gives work one consistent view of the file.
 func (s *Store) read(ctx context.Context, work func(*sql.Tx) error) error {
-	return s.explain(transact(ctx, s.readers, work))
+	s.awaitRescue(ctx)
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.explain(s.transactWatched(ctx, s.readers, work))
+}
+
+func (s *Store) transactWatched(ctx context.Context, db *sql.DB, work func(*sql.Tx) error) error {
+	return transact(ctx, db, func(tx *sql.Tx) error {
+		// A study that is only read has nothing to lose, and no right to another program's log.
+		if s.unwritable == nil {
+			defer s.watch.remember()
+		}
+		return work(tx)
+	})
+}
+
+// awaitRescue waits while a recorder has yet to move the store away from a displaced file.
+func (s *Store) awaitRescue(ctx context.Context) {
+	for deadline := time.Now().Add(writePatience); s.recorders.Load() > 0 && ctx.Err() == nil && time.Now().Before(deadline); time.Sleep(commitEvery) {
+		s.mu.RLock()
+		found := s.watch.look()
+		s.mu.RUnlock()
+		if found == inPlace {
+			return
+		}
+	}
 }
 
 // transact hands out a transaction whose statements should run without a context: the driver pays for one on every row.
@@ -229,7 +283,9 @@ func sqliteCode(err error) sqlite3.ErrNo {
 func (s *Store) explain(err error) error {
 	switch sqliteCode(err) {
 	case 0:
-		return err
+		if !errors.Is(err, errDisplaced) {
+			return err
+		}
 	case sqlite3.ErrFull:
 		return fmt.Errorf("cannot write %s: the disk is full; free some space (%w)", s.name, err)
 	case sqlite3.ErrBusy:
@@ -284,5 +340,31 @@ type stamped struct{ into *time.Time }
 
 func (s stamped) Scan(value any) (err error) {
 	*s.into, err = time.Parse(time.RFC3339, fmt.Sprint(value))
+	return err
+}
+
+// readUntouched gives work one view of another study, which is neither migrated nor changed in any other way.
+func readUntouched(ctx context.Context, path string, work func(other *Store, tx *sql.Tx) error) error {
+	other, err := locate(path)
+	if err != nil {
+		return err
+	}
+	before, err := os.Stat(other.path)
+	if err != nil {
+		return fmt.Errorf("there is no file %s", path)
+	}
+	other.unwritable = fmt.Errorf("%s is only being read", path)
+	hadLog := fileExists(other.path + "-wal")
+	if err := other.open(ctx, false); errors.Is(err, ErrNoStudy) {
+		return other.foreign()
+	} else if err != nil {
+		return err
+	}
+	// The error is not explained, since it may be about another file.
+	err = errors.Join(transact(ctx, other.readers, func(tx *sql.Tx) error { return work(other, tx) }), other.Close())
+	// Without a log the file was read without locks.
+	if after, statErr := os.Stat(other.path); err == nil && !hadLog && (statErr != nil || !after.ModTime().Equal(before.ModTime())) {
+		return fmt.Errorf("%s changed while it was being read; try again", path)
+	}
 	return err
 }

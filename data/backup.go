@@ -1,0 +1,116 @@
+package data
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+const (
+	backupsVariable = "TAILGATE_BACKUPS"
+	defaultBackups  = 3
+	maxBackupBytes  = 2 << 30 // of all copies together
+	// A study this large is copied at most this often, or simulating many participants would take quadratic time.
+	largeStudyBytes  = 16 << 20
+	largeBackupEvery = time.Minute
+
+	backupPrefix = "backup-"
+	draftSuffix  = ".partial"
+)
+
+func backupFolder(studyPath string) string { return studyPath + "-backups" }
+
+// backupsOf lists a study's backups, oldest first.
+func backupsOf(studyPath string) []string {
+	return filesIn(backupFolder(studyPath), backupPrefix, ".db")
+}
+
+func filesIn(folder, prefix, suffix string) (paths []string) {
+	entries, _ := os.ReadDir(folder) // there may be no such folder
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), prefix) && strings.HasSuffix(entry.Name(), suffix) && entry.Type().IsRegular() {
+			paths = append(paths, filepath.Join(folder, entry.Name()))
+		}
+	}
+	return paths
+}
+
+// Backup copies the study into the folder NAME-backups beside it, and deletes the oldest copies there beyond three or 2 GiB in all.
+// The environment variable TAILGATE_BACKUPS sets another number of copies, or with 0 turns backups off. A rescue file gets none.
+func (s *Store) Backup(ctx context.Context) error {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	copies, err := strconv.Atoi(cmp.Or(os.Getenv(backupsVariable), strconv.Itoa(defaultBackups)))
+	if err != nil || copies < 0 {
+		return fmt.Errorf("no backup was made: set %s to a number of copies, or to 0 for none", backupsVariable)
+	}
+	if copies == 0 || s.rescued {
+		return nil
+	}
+	if err := s.backUp(ctx, copies, maxBackupBytes); err != nil {
+		return fmt.Errorf("no backup was made in %s (%s=0 turns backups off): %w", backupFolder(s.name), backupsVariable, err)
+	}
+	return nil
+}
+
+func (s *Store) backUp(ctx context.Context, copies int, maxBytes int64) (err error) {
+	var bytes int64
+	var simulated bool
+	db := sql.OpenDB(connector{fileURI(s.path, s.readMode()+readerOptions+"&_synchronous=FULL"), "", s.watch})
+	defer func() { err = errors.Join(err, db.Close()) }()
+	err = db.QueryRow(`SELECT page_count * page_size, (SELECT source FROM sessions ORDER BY id DESC LIMIT 1) IS 'simulated'
+		FROM pragma_page_count, pragma_page_size`).Scan(&bytes, &simulated)
+	older := backupsOf(s.path)
+	switch {
+	case err != nil:
+		return err
+	case bytes > maxBytes:
+		return fmt.Errorf("the study is over the backups' bound of %d MiB, so copy it yourself", maxBytes>>20)
+	case simulated && bytes > largeStudyBytes && len(older) > 0 && time.Since(changedAt(older[len(older)-1])) < largeBackupEvery:
+		return nil
+	}
+	newest, err := copyInto(ctx, db, backupFolder(s.path))
+	if err != nil {
+		return err
+	}
+	// The new copy stays even if the clock was set back, and its name is not the last.
+	older = slices.DeleteFunc(backupsOf(s.path), func(path string) bool { return path == newest })
+	for _, path := range slices.Backward(older) {
+		if info, err := os.Stat(path); err == nil {
+			bytes += info.Size()
+		}
+		if copies--; copies <= 0 || bytes > maxBytes {
+			_ = os.Remove(path) // one that is open on Windows goes next time
+		}
+	}
+	return nil
+}
+
+// copyInto gives a copy its name only once it is whole. Its rows are read one by one, so a damaged study fails here
+// and does not push out the sound backups.
+func copyInto(ctx context.Context, db *sql.DB, folder string) (path string, err error) {
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return "", err
+	}
+	for _, draft := range filesIn(folder, backupPrefix, "") {
+		if strings.Contains(filepath.Base(draft), draftSuffix) && time.Since(changedAt(draft)) > time.Minute {
+			_ = os.Remove(draft) // left by a kill
+		}
+	}
+	path = filepath.Join(folder, backupPrefix+time.Now().UTC().Format("20060102-150405.000000")+".db")
+	if _, err = db.ExecContext(ctx, `VACUUM INTO ?`, path+draftSuffix); err == nil {
+		err = os.Rename(path+draftSuffix, path)
+	}
+	if err != nil {
+		_ = os.Remove(path + draftSuffix)
+	}
+	return path, err
+}
