@@ -174,7 +174,13 @@ var lawShares = [...]float64{0.5, 0.25, 0.75, 0, 1}
 // chooseLawShare returns the first share with which the ghost follows the train phase nearly as well as with the best.
 // A small lead does not hold on new driving, where an even mix tends to beat both of its parts.
 func chooseLawShare(predictor *Predictor, law Law, runs [][]sim.State) float64 {
-	const tolerance = 1.1
+	// Each try plans every segment, and the own ghost is awaited, so only the last four minutes are driven.
+	const tolerance, mostSteps = 1.1, 2400
+	runs = slices.Clone(runs)
+	for i, left := len(runs)-1, mostSteps; i >= 0; i-- {
+		runs[i] = runs[i][max(len(runs[i])-left, 0):]
+		left -= len(runs[i])
+	}
 	var errorsM [len(lawShares)]float64
 	for i, share := range lawShares {
 		law.Share = share

@@ -209,13 +209,15 @@ func TestTheStudyScoresAsItShould(t *testing.T) {
 	}
 	rs := mean["rs"]
 	for what, c := range map[string]struct{ got, most float64 }{
-		"expected x":       {rs.ExpectedError.XM, 2.25},
-		"forecast x":       {rs.ForecastError.XM, mean["linear"].ForecastError.XM},
-		"forecast y":       {rs.ForecastError.YM, 1.15 * mean["linear"].ForecastError.YM},
-		"closed-loop RMSE": {rs.ClosedLoop.XRelRMSEM, 1.1 * mean["idm"].ClosedLoop.XRelRMSEM},
-		"1 - correlation":  {1 - *rs.XRelCorrelation, 0.1},
-		"collisions":       {float64(rs.ClosedLoop.Collisions), float64(result.Mean.Human.Collisions)},
-		"max |y|":          {rs.ClosedLoop.MaxAbsYM, 3.5},
+		"expected x":         {rs.ExpectedError.XM, 2.25},
+		"forecast x":         {rs.ForecastError.XM, 1.40},
+		"baseline nonlinear": {mean["nonlinear"].ForecastError.XM, 1.42},
+		"smoothness":         {0.8 * result.Mean.Human.AccelSDMps2, rs.ClosedLoop.AccelSDMps2},
+		"forecast y":         {rs.ForecastError.YM, 1.15 * mean["linear"].ForecastError.YM},
+		"closed-loop RMSE":   {rs.ClosedLoop.XRelRMSEM, mean["idm"].ClosedLoop.XRelRMSEM},
+		"1 - correlation":    {1 - *rs.XRelCorrelation, 0.1},
+		"collisions":         {float64(rs.ClosedLoop.Collisions), float64(result.Mean.Human.Collisions)},
+		"max |y|":            {rs.ClosedLoop.MaxAbsYM, 3.5},
 	} {
 		if !(c.got <= c.most) {
 			t.Errorf("rs's %s is %.3f, want at most %.3f", what, c.got, c.most)

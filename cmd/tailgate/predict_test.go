@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"tailgate/irl"
+	"tailgate/sim"
 )
 
 type predictJSON struct{ Predictions []irl.Prediction }
@@ -53,9 +55,40 @@ func TestPredictWarnsOfAMissingAcceleration(t *testing.T) {
 	}
 }
 
+func TestPredictPlansWithTheCueOrTheLeadersAcceleration(t *testing.T) {
+	in := func(change func(*sim.Task)) string {
+		task := sim.StudyTask()
+		change(&task)
+		text, err := json.Marshal(task)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return strings.Replace(smallModel, `"beta"`, `"task": `+string(text)+`, "beta"`, 1)
+	}
+	cued := in(func(task *sim.Task) { task.CuedManeuver, task.CueChances = "brake", []float64{0, 1} })
+	road := in(func(task *sim.Task) { task.Unscripted = true })
+	brakes := func(model, key, added string) float64 {
+		situation := strings.Replace(oneSituation, key, added+", "+key, 1)
+		return decoded[predictJSON](t, newLab(t).run(predictArgs(t, model, situation)...)).Predictions[0].Probabilities[0]
+	}
+	if brakes(cued, `"lane"`, `"cue": 1`) <= brakes(cued, `"lane"`, `"cue": 0`) || brakes(road, `"vx"`, `"acceleration": -3`) <= brakes(road, `"vx"`, `"acceleration": 1`) {
+		t.Error("braking should be likelier after a cue of 1, and behind a leader that slows")
+	}
+	newLab(t).refused(exitFailed, "[0].cue: give the chance", predictArgs(t, cued, strings.Replace(oneSituation, `"lane"`, `"cue": 15, "lane"`, 1))...)
+	newLab(t).refused(exitFailed, "[0].leader.acceleration: missing", predictArgs(t, road, oneSituation)...)
+}
+
+func TestPredictRefusesLongListsOfNothingBeforeDecodingThem(t *testing.T) {
+	newLab(t).refused(exitFailed, "20001 entries are too short", predictArgs(t, smallModel, "["+strings.Repeat("{},", 20_000)+"{}]")...)
+	newLab(t).refused(exitFailed, "no model does", predictArgs(t, `{"libraries": [`+strings.Repeat("[],", 1_000_001)+"[]]}", oneSituation)...)
+}
+
 func TestPredictNamesThePlaceOfEachMistake(t *testing.T) {
 	for _, c := range []struct{ right, wrong, message string }{
 		{`"format": 1`, `"format": 3`, "update tailgate"},
+		{`"extended"`, `"scaled"`, "scale: missing"},
+		{`"beta": 15`, `"law": {"share": 2}, "beta": 15`, "law.share: 2 is out of range"},
+		{`"beta": 15`, `"regression": {"coefficients": [[1]]}, "beta": 15`, "regression.coefficients: give 8 rows"},
 		{`"beta": 15`, `"beta": -1`, "beta: -1 is out of range"},
 		{`"effort"`, `"efort"`, "weights.efort: the extended features have none"},
 		{`0.7, 0.2]`, `0.7]`, "envelope: lower and upper have 4 and 3"},

@@ -16,10 +16,7 @@ import (
 // The target for 1,000 is 3 minutes and 300 MB on two cores.
 func BenchmarkRefit(b *testing.B) {
 	folder := b.TempDir()
-	program, db, trainOnly := filepath.Join(folder, "tailgate"), filepath.Join(folder, "study.db"), filepath.Join(folder, "train.toml")
-	if output, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
-		b.Fatalf("%v: %s", err, output)
-	}
+	program, db, trainOnly := builtProgram(b), filepath.Join(folder, "study.db"), filepath.Join(folder, "train.toml")
 	if err := os.WriteFile(trainOnly, []byte(`phases = [{ role = "train" }]`), 0o600); err != nil {
 		b.Fatal(err)
 	}
@@ -37,6 +34,24 @@ func BenchmarkRefit(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkHourOfRoad imports an hour of simulated car following, then fits and scores the default models,
+// each in a process of its own. The target is a minute and 500 MB.
+func BenchmarkHourOfRoad(b *testing.B) {
+	program, recording := builtProgram(b), roadCSV(b, "hour", 1.2, [2]int{0, 3600})
+	for b.Loop() {
+		db := filepath.Join(b.TempDir(), "study.db")
+		b.ReportMetric(max(peakMemoryMB(b, exec.Command(program, "--db", db, "import", recording)), peakMemoryMB(b, exec.Command(program, "--db", db, "eval"))), "peak-MB")
+	}
+}
+
+func builtProgram(b *testing.B) string {
+	program := filepath.Join(b.TempDir(), "tailgate")
+	if output, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, output)
+	}
+	return program
 }
 
 // peakMemoryMB runs a program and watches its peak resident size, which only Linux tells. The size that wait

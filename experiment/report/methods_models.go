@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"tailgate/experiment/analysis"
+	"tailgate/internal/words"
 	"tailgate/irl"
 )
 
@@ -16,8 +18,8 @@ func (s sample) describeModels(p *prose, noun string) {
 	p.endParagraph()
 
 	if n := s.where(func(e *entry) bool { return e.scores != nil }).people(); n > 0 {
-		p.say(fmt.Sprintf("The models of %s were scored on the held-out test phase, beside four baselines: no input, the last acceleration held, "+
-			"a ridge regression and the Intelligent Driver Model, the last two fitted to the same train phase.", count(n, noun)))
+		p.say(fmt.Sprintf("The models of %s were scored on the held-out test phase, beside five baselines: no input, the last acceleration held, "+
+			"a linear and a nonlinear ridge regression, and the Intelligent Driver Model, the last three fitted to the same train phase.", words.Count(n, noun)))
 	}
 }
 
@@ -44,13 +46,19 @@ func fitOptions(m irl.Model) irl.Options {
 }
 
 func describeEnvelope(m irl.Model) string {
+	if analysis.EnvelopeUndetermined(m) {
+		return "whose envelope was undetermined, since its plan ended before the next maneuver"
+	}
 	switch o := fitOptions(m); o.Envelope {
 	case "":
 		return "risk-neutral"
 	case "cvar":
+		if m.Task.Cued() {
+			return "CVaR at a fitted level about each cue's odds"
+		}
 		return "CVaR at a fitted level"
 	case "normals":
-		return "an envelope with " + count(len(o.Normals), "fixed normal")
+		return "an envelope with " + words.Count(len(o.Normals), "fixed normal")
 	default:
 		return "a " + o.Envelope + " envelope"
 	}
@@ -71,9 +79,11 @@ func describePlanning(m irl.Model) string {
 	}
 	softmin := map[string]string{"boltzmann": "Boltzmann-mean", "logsumexp": "log-sum-exp"}[m.Softmin]
 	text := fmt.Sprintf("planned %s of %s with k-means libraries of %s actions, %s, %s, %s jerk, the %s softmin and %s",
-		count(o.Horizon, "stage"), seconds(m.SegmentSteps()), listed(sizes), react, count(len(m.FeatureNames()), "cost feature"), m.Jerk, softmin, beta)
-	if m.Features == "extended" {
-		text += ", with less weight on later stages, a weak prior, steering by a fitted feedback law, and ghosts tuned in closed loop"
+		words.Count(o.Horizon, "stage"), seconds(m.SegmentSteps()), words.List(sizes), react, words.Count(len(m.FeatureNames()), "cost feature"), m.Jerk, softmin, beta)
+	if m.Law != nil && m.Regression != nil {
+		text += fmt.Sprintf(", with features scaled to each person's own gaps and pedals, less weight on later stages, a weak prior and steering by a fitted feedback law; "+
+			"ghosts shared their driving with a feedback law for the pedals, in a proportion chosen on the train phase, and braked when needed to keep clear, "+
+			"and forecasts gave the nonlinear regression a share of %g", m.Regression.Share)
 	}
 	return text
 }
