@@ -210,8 +210,9 @@ func (k *kernelWheel) tap(button uint16) {
 func (k *kernelWheel) wake() {
 	for _, state := range [][3]float64{{0, 0, 0}, {0, 1, 0}, {0, 0, 1}, {15, 0, 0}, {-15, 0, 0}, {0, 0, 0}} {
 		k.report(state[0], state[1], state[2])
+		time.Sleep(150 * time.Millisecond) // opening the motor holds a poll up
 	}
-	time.Sleep(600 * time.Millisecond) // the pedals must rest
+	time.Sleep(400 * time.Millisecond) // the pedals must rest
 }
 
 func (k *kernelWheel) playsSince(start time.Duration) []play {
