@@ -2,7 +2,8 @@ PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libsdl2-dev libgl1-mesa-dev libxcursor-dev libxi-dev \
 	libxinerama-dev libxrandr-dev libxxf86vm-dev
-TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium ffmpeg r-base-core python3-pandas
+TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium ffmpeg r-base-core python3-pandas \
+	dbus-daemon x11-xkb-utils fonts-dejavu-core
 
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
@@ -11,7 +12,8 @@ COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
 LDFLAGS := -X tailgate/cmd/internal/version.commit=$(COMMIT)
 XVFB := xvfb-run -a -s "-screen 0 1280x720x24"
 
-.PHONY: build run test test-race test-kernel lint bench validate install uninstall dist clean build-packages test-packages
+.PHONY: build run test test-race test-kernel test-windows lint vet-windows bench validate install uninstall dist dist-windows clean \
+	build-packages test-packages
 
 build: build-packages
 	@.ci/step "Building the programs, which takes a few minutes the first time" go build -ldflags "$(LDFLAGS)" -o bin/ ./cmd/...
@@ -28,6 +30,12 @@ test-race: build-packages
 
 test-kernel: build-packages
 	.ci/test-kernel
+
+test-windows: test-packages
+	@.ci/windows test
+
+vet-windows:
+	@.ci/windows vet
 
 lint: build-packages $(LINT)
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
@@ -51,6 +59,9 @@ uninstall:
 
 dist: build
 	@.ci/package dist
+
+dist-windows:
+	@.ci/windows dist
 
 clean:
 	rm -rf bin dist .tools
