@@ -11,9 +11,9 @@ import (
 
 const degree = math.Pi / 180
 
-// drive lays out a script with no warm-up, both cars at 30 m/s in the right lane and 15 m between the bumpers,
+// attemptOf lays out a script with no warm-up, both cars at 30 m/s in the right lane and 15 m between the bumpers,
 // and lets each tick be changed.
-func drive(t *testing.T, letters string, change func(timeS float64, tick *data.Tick)) (data.Attempt, []data.Tick) {
+func attemptOf(t *testing.T, letters string, change func(timeS float64, tick *data.Tick)) (data.Attempt, []data.Tick) {
 	t.Helper()
 	task := sim.StudyTask()
 	task.WarmUpManeuvers = 0
@@ -38,7 +38,7 @@ func expect(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestTimeGapIsBetweenBumpersAndPassesOverAStop(t *testing.T) {
-	m := Of(drive(t, "cccccc", func(timeS float64, tick *data.Tick) {
+	m := Of(attemptOf(t, "cccccc", func(timeS float64, tick *data.Tick) {
 		tick.State.Follower.SpeedMps = []float64{30, 15, 0}[int(timeS/3)]
 	}))
 	expect(t, "mean time gap", m.MeanTimeGapS, 0.75, 1e-12)
@@ -47,7 +47,7 @@ func TestTimeGapIsBetweenBumpersAndPassesOverAStop(t *testing.T) {
 }
 
 func TestTimeToCollisionNeedsACollisionCourse(t *testing.T) {
-	m := Of(drive(t, "cccc", func(timeS float64, tick *data.Tick) {
+	m := Of(attemptOf(t, "cccc", func(timeS float64, tick *data.Tick) {
 		if tick.State.Leader.VxMps = 25; timeS > 3 {
 			tick.State.Leader.VxMps, tick.State.Follower.YM = 10, -1.5
 		}
@@ -56,7 +56,7 @@ func TestTimeToCollisionNeedsACollisionCourse(t *testing.T) {
 }
 
 func TestEachContactAndDepartureCountsOnce(t *testing.T) {
-	m := Of(drive(t, "cccccc", func(timeS float64, tick *data.Tick) {
+	m := Of(attemptOf(t, "cccccc", func(timeS float64, tick *data.Tick) {
 		switch int(timeS) {
 		case 1, 2, 4:
 			tick.State.Leader.XM = 2
@@ -71,21 +71,21 @@ func TestEachContactAndDepartureCountsOnce(t *testing.T) {
 
 func TestLanePositionIgnoresLaneChangesWhetherOrNotTheyAreFollowed(t *testing.T) {
 	for _, follows := range []bool{true, false} {
-		m := Of(drive(t, "ccccsccccccccc", func(timeS float64, tick *data.Tick) {
+		m := Of(attemptOf(t, "ccccsccccccccc", func(timeS float64, tick *data.Tick) {
 			if tick.State.Follower.YM += 0.2 * math.Sin(2*math.Pi*timeS/1.5); follows {
 				tick.State.Follower.YM -= min(max(timeS-7, 0), 3)
 			}
 		}))
 		expect(t, "SDLP", m.LanePositionSDM, 0.2/math.Sqrt2, 1e-3)
 	}
-	expect(t, "SDLP of nothing but swaps", Of(drive(t, "scscs", func(float64, *data.Tick) {})).LanePositionSDM, math.NaN(), 0)
+	expect(t, "SDLP of nothing but swaps", Of(attemptOf(t, "scscs", func(float64, *data.Tick) {})).LanePositionSDM, math.NaN(), 0)
 }
 
 func TestReversalsAreLargeSlowTurns(t *testing.T) {
 	for name, c := range map[string]struct{ amplitudeDeg, hz, want float64 }{
 		"two a period": {5, 0.2, 24}, "under the gap": {1.4, 0.2, 0}, "over the gap": {1.7, 0.2, 23}, "tremor": {5, 4, 0},
 	} {
-		m := Of(drive(t, minute, func(timeS float64, tick *data.Tick) {
+		m := Of(attemptOf(t, minute, func(timeS float64, tick *data.Tick) {
 			tick.Controls.WheelRad = c.amplitudeDeg * degree * math.Sin(2*math.Pi*c.hz*timeS)
 			tick.State.Follower.SteerRad = -tick.Controls.WheelRad / sim.StudyTask().Vehicle.SteeringRatio
 		}))
@@ -106,7 +106,7 @@ func TestFilterHalvesItsCutOffAndDelaysNothing(t *testing.T) {
 
 func TestBrakeResponseTime(t *testing.T) {
 	// The leader begins to brake at 1.5 s (for two maneuvers), 7.5, 12, 16.5 and, too near the end, 21 s.
-	m := Of(drive(t, "cbbccbccbccbccb", func(timeS float64, tick *data.Tick) {
+	m := Of(attemptOf(t, "cbbccbccbccbccb", func(timeS float64, tick *data.Tick) {
 		for _, pressedS := range []float64{2.5, 8, 11.8, 21.1} {
 			if timeS >= pressedS && timeS < pressedS+0.5 {
 				tick.Controls.Brake = 0.3
@@ -122,11 +122,11 @@ func TestBrakeResponseTime(t *testing.T) {
 }
 
 func TestControlsThatWereNotRecordedGiveNoMeasure(t *testing.T) {
-	imported := Of(drive(t, "cbccc", func(timeS float64, tick *data.Tick) { tick.Derived, tick.Controls.Brake = true, max(timeS-2, 0) }))
+	imported := Of(attemptOf(t, "cbccc", func(timeS float64, tick *data.Tick) { tick.Derived, tick.Controls.Brake = true, max(timeS-2, 0) }))
 	if !math.IsNaN(imported.ReversalsPerMin) || !math.IsNaN(imported.Brake.MeanS) || !math.IsNaN(imported.Brake.Events) || imported.Deceleration.Events != 1 {
 		t.Errorf("imported: %+v", imported)
 	}
-	attempt, ticks := drive(t, "cbccc", func(float64, *data.Tick) {})
+	attempt, ticks := attemptOf(t, "cbccc", func(float64, *data.Tick) {})
 	attempt.Source = data.SourceKeyboard
 	if keyboard := Of(attempt, ticks); !math.IsNaN(keyboard.ReversalsPerMin) || keyboard.Brake.Events != 1 {
 		t.Errorf("keyboard: %+v", keyboard)
@@ -134,7 +134,7 @@ func TestControlsThatWereNotRecordedGiveNoMeasure(t *testing.T) {
 }
 
 func TestWarmUpIsLeftOut(t *testing.T) {
-	attempt, ticks := drive(t, "cccc", func(timeS float64, tick *data.Tick) {
+	attempt, ticks := attemptOf(t, "cccc", func(timeS float64, tick *data.Tick) {
 		if timeS > 1 && timeS < 2 {
 			tick.State.Leader.XM = 2
 		}

@@ -77,7 +77,8 @@ func keepsKeys(t *testing.T, what, now, was string) {
 	keys := func(text string) map[string]bool {
 		found := map[string]bool{}
 		for path, value := range leaves(t, text) {
-			if value != nil {
+			// A model file has ghost weights only if its fit tuned them, which fits no longer do. They are still read.
+			if value != nil && !strings.HasPrefix(path, ".ghost_weights.") {
 				found[fmt.Sprintf("%s (%T)", listIndex.ReplaceAllString(path, "[]"), value)] = true
 			}
 		}
@@ -111,7 +112,8 @@ func TestCommandsPrintTheJSONThatTheyPrinted(t *testing.T) {
 func TestNoJSONKeyHasLeftTheSource(t *testing.T) {
 	t.Parallel()
 	for key := range strings.FieldsSeq(string(must(os.ReadFile("testdata/b6e757e.keys")))) {
-		if !strings.Contains(source(), `json:"`+key+`"`) && !strings.Contains(source(), `json:"`+key+`,`) {
+		inSource := func(spelling string) bool { return strings.Contains(source(), fmt.Sprintf(spelling, key)) }
+		if !slices.ContainsFunc([]string{`json:"%s"`, `json:"%s,`, `\"%s\":`}, inSource) {
 			t.Errorf("no field is written as %q any more", key)
 		}
 	}
