@@ -35,9 +35,14 @@ type document struct {
 const (
 	maxKeys       = 20_000
 	maxPathLength = 200
+	// maxMarks bounds the entries of lists and the parts of keys, each of which costs the parser over 200 bytes.
+	maxMarks = 200_000
 )
 
 func readDocument(text string) (*document, error) {
+	if marks := strings.Count(text, ",") + strings.Count(text, ".") + strings.Count(text, "[") + strings.Count(text, "{"); marks > maxMarks {
+		return nil, fmt.Errorf("it has %d commas, points and brackets, and a protocol has at most %d; check that this is the right file", marks, maxMarks)
+	}
 	text = strings.ReplaceAll(text, "\r\n", "\n")
 	doc := &document{text: text, offsets: map[string]int{}}
 	// First, because decoding takes time that grows with the square of the number of keys.

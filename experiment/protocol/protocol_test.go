@@ -232,7 +232,8 @@ func TestHugeAndEmptyFilesAreRefused(t *testing.T) {
 		fmt.Fprintf(&many, "k%d = 1\n", i)
 	}
 	for text, want := range map[string]string{
-		many.String(): "line 20001: a protocol has at most", strings.Repeat("a.", 500_000) + "a = 1": "line 1: a protocol has at most", "\ufeff": "is empty",
+		many.String(): "line 20001: a protocol has at most", strings.Repeat("a.", 100_000) + "a = 1": "line 1: a protocol has at most",
+		"a = [" + strings.Repeat("0,", 1_000_000) + "]": "1000001 commas, points and brackets", "\ufeff": "is empty",
 	} {
 		path := filepath.Join(t.TempDir(), "lab.toml")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

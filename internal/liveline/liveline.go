@@ -76,7 +76,7 @@ func (w *Writer) keepDrawing() {
 		w.messages = nil
 		w.mu.Unlock()
 		if status != "" {
-			text, erase = text+wrapOff+status+wrapOn, eraseLine
+			text, erase = text+wrapOff+status+" "+wrapOn, eraseLine // what is cut off piles up in the last column, so that ends blank
 		}
 		_, _ = io.WriteString(w.terminal, text) // a terminal that has gone must not end the session
 	}

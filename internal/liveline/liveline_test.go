@@ -29,7 +29,7 @@ func TestMessagesStayWholeAboveTheStatusAndNoneWaitsForTheTerminal(t *testing.T)
 		n, _ := screen.Read(buffer)
 		output += string(buffer[:n])
 	}
-	if got := shown(output); got != "first\nsecond\nnew" {
+	if got := shown(output); got != "first\nsecond\nnew " {
 		t.Errorf("the terminal shows %q", got)
 	}
 	fmt.Fprint(w, "last\n")
