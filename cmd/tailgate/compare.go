@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"tailgate/cmd/internal/version"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/internal/compare"
@@ -32,38 +31,43 @@ asks whether the difference between conditions differs between the groups.
 
 Each difference is a minus b, with the levels in alphabetical order. Holm's correction runs over every row,
 so name the measures that you planned. They are the columns of the export's measures.csv, rating_QUESTION,
-cue_effect, caution and weight_FEATURE. Weights are those of rs, which is fitted first where it is missing.`,
+cue_effect, caution and weight_FEATURE. Weights are those of rs, which is fitted first where it is missing.
+They are relative to each person's own gaps and pedals, so close following shows in the gaps, not in a weight.`,
 		Example: `  tailgate compare --by condition
   tailgate compare --by age --phase train
   tailgate compare --by condition --by group --measure mean_time_gap,rating_risk`,
 		ValidArgsFunction: a.completeParticipant,
 		RunE: func(cmd *cobra.Command, ids []string) error {
 			return a.withStudy(cmd.Context(), func(store *data.Store) error {
-				subjects, err := store.Subjects(cmd.Context(), ids...)
-				if err != nil {
-					return err
-				}
-				if len(analysis.Counted(subjects)) == 0 {
-					return fmt.Errorf("%s has nobody to compare who is not excluded; see 'tailgate list'", a.dbPath)
-				}
-				observed, failed := a.observe(cmd.Context(), analysis.Study{Store: store, Version: version.String()}, subjects, request)
-				if observed == nil {
-					return failed
-				}
-				result, err := observed.Compare()
-				if err != nil {
-					return err
-				}
-				if asJSON {
-					return cmp.Or(printJSON(a.stdout, result), failed)
-				}
-				return cmp.Or(printout.Comparisons(a.stdout, result), failed)
+				return a.analyse(store, func(study analysis.Study) error { return a.compare(cmd.Context(), study, ids, request, asJSON) })
 			})
 		},
 	}
 	addCompareFlags(cmd, &request)
 	addJSONFlag(cmd, &asJSON)
 	return cmd
+}
+
+func (a *app) compare(ctx context.Context, study analysis.Study, ids []string, request compare.Request, asJSON bool) error {
+	subjects, err := study.Store.Subjects(ctx, ids...)
+	if err != nil {
+		return err
+	}
+	if len(analysis.Counted(subjects)) == 0 {
+		return fmt.Errorf("%s has nobody to compare who is not excluded; see 'tailgate list'", a.dbPath)
+	}
+	observed, failed := a.observe(ctx, study, subjects, request)
+	if observed == nil {
+		return failed
+	}
+	result, err := observed.Compare()
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		return cmp.Or(printJSON(a.stdout, result), failed)
+	}
+	return cmp.Or(printout.Comparisons(a.stdout, result), failed)
 }
 
 func addCompareFlags(cmd *cobra.Command, request *compare.Request) {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"tailgate/cmd/internal/version"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/export"
@@ -41,7 +40,7 @@ An earlier export in the folder is replaced, and other files there are left alon
 				return usageError{errors.New("-o is empty; name a folder")}
 			}
 			return a.withStudy(cmd.Context(), func(store *data.Store) error {
-				return a.export(cmd.Context(), analysis.Study{Store: store, Version: version.String()}, ids, folder, request, asJSON)
+				return a.analyse(store, func(study analysis.Study) error { return a.export(cmd.Context(), study, ids, folder, request, asJSON) })
 			})
 		},
 	}

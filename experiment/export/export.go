@@ -48,7 +48,7 @@ func New(study analysis.Study, subjects []data.Subject, folder string) (*Export,
 	if err != nil {
 		return nil, err
 	}
-	return &Export{study: study, subjects: subjects, draft: d, results: map[string]results{}}, nil
+	return &Export{study: study.Among(subjects), subjects: subjects, draft: d, results: map[string]results{}}, nil
 }
 
 // Add gives the export the comparisons for its table of them, which is otherwise empty.
@@ -87,7 +87,7 @@ func (e *Export) Analyse(ctx context.Context, subject data.Subject) (lacks data.
 	}
 	evaluation, err := e.study.Evaluate(ctx, subject)
 	for _, s := range evaluation.Slim().Scored {
-		r.scores = append(r.scores, scoreRow{modelKey{subject, s.Name}, s.Scores, s.Model == nil})
+		r.scores = append(r.scores, newScoreRow(evaluation, s))
 	}
 	return "", err
 }

@@ -2,8 +2,8 @@ package export
 
 import (
 	"encoding/json"
+	"math"
 	"slices"
-	"strings"
 
 	"tailgate/data"
 	"tailgate/data/tidy"
@@ -52,6 +52,7 @@ var measuresTable = func() tidy.Table[measureRow] {
 	for _, d := range measures.Definitions() {
 		t.Columns = append(t.Columns, tidy.Number(d.Key, d.Unit, d.Name+". "+d.Meaning, func(r measureRow) float64 { return d.Value(r.measures) }))
 	}
+	t.Columns = append(t.Columns, tidy.Bool("not_following", "Whether the attempt is flagged as not car following", func(r measureRow) bool { return r.attempt.NotFollowing() }))
 	return t
 }()
 
@@ -62,6 +63,8 @@ type fitRow struct {
 	reactSteps int
 	file       string
 	parameters []parameter
+	// undetermined is set when the fit's envelope says nothing of the person.
+	undetermined bool
 }
 
 type parameter struct {
@@ -78,15 +81,27 @@ func newFitRow(subject data.Subject, m irl.Model, file string) fitRow {
 		r.parameters = append(r.parameters, parameter{"weight", name, m.Weights[name]})
 	}
 	outcomes := analysis.OutcomesOf(m)
+	r.undetermined = outcomes.Undetermined
+	ofEnvelope := func(value float64) float64 {
+		if outcomes.Undetermined {
+			return math.NaN()
+		}
+		return value
+	}
 	for i, name := range outcomes.Names {
 		shares := make([]float64, len(outcomes.Vertices))
 		for v, vertex := range outcomes.Vertices {
 			shares[v] = vertex[i]
 		}
-		r.parameters = append(r.parameters, parameter{"lower", name, slices.Min(shares)}, parameter{"upper", name, slices.Max(shares)}, parameter{"nominal", name, outcomes.Nominal[i]})
+		r.parameters = append(r.parameters,
+			parameter{"lower", name, ofEnvelope(slices.Min(shares))}, parameter{"upper", name, ofEnvelope(slices.Max(shares))}, parameter{"nominal", name, outcomes.Nominal[i]})
 	}
 	if m.CVaRLevel != 0 {
-		r.parameters = append(r.parameters, parameter{"cvar_level", "", m.CVaRLevel})
+		r.parameters = append(r.parameters, parameter{"cvar_level", "", ofEnvelope(m.CVaRLevel)})
+	}
+	if s := m.Scale; s != nil {
+		r.parameters = append(r.parameters, parameter{"scale", "mean_gap_m", s.MeanGapM}, parameter{"scale", "mean_speed_mps", s.MeanSpeedMps},
+			parameter{"scale", "relative_speed_sd_mps", s.RelativeSpeedSDMps}, parameter{"scale", "accel_sd_mps2", s.AccelSDMps2})
 	}
 	return r
 }
@@ -102,6 +117,7 @@ var fitsTable = modelTable("fits.csv",
 		return string(text)
 	}),
 	tidy.Text("file", "The model file, within this folder", func(r fitRow) string { return r.file }),
+	tidy.Bool("envelope_undetermined", "Whether no envelope fits better than another, so that its parameters are left empty", func(r fitRow) bool { return r.undetermined }),
 )
 
 func timeS(tick int) float64 { return sim.State{Tick: tick}.TimeS() }
@@ -118,91 +134,7 @@ func (r fitRow) parameterRows(add func(parameterRow)) {
 }
 
 var parametersTable = modelTable("parameters.csv",
-	tidy.Text("parameter", "weight; lower or upper, a probability's range in the envelope; nominal, its true value; or cvar_level", func(r parameterRow) string { return r.kind }),
+	tidy.Text("parameter", "weight; lower or upper, a probability's range in the envelope; nominal, its true value; cvar_level; or scale, a unit of the person's own in which the features are measured", func(r parameterRow) string { return r.kind }),
 	tidy.Text("name", "The cost feature or the maneuver. Maneuvers that the model cannot tell apart share a row, as in 'cruise or swap'", func(r parameterRow) string { return r.name }),
 	tidy.Number("value", "", "The parameter's value", func(r parameterRow) float64 { return r.value }),
-)
-
-type scoreRow struct {
-	modelKey
-	irl.Scores
-	baseline bool
-}
-
-// errorColumns gives the four parts of an error, which is nil where it does not apply.
-func errorColumns[Row any](prefix, meaning string, of func(Row) *irl.PathError) []tidy.Column[Row] {
-	column := func(part, unit, quantity string, value func(*irl.PathError) float64) tidy.Column[Row] {
-		return tidy.Number(prefix+"_"+part, unit, strings.Replace(meaning, "%s", quantity, 1), func(r Row) float64 { return value(of(r)) }).
-			When(func(r Row) bool { return of(r) != nil })
-	}
-	return []tidy.Column[Row]{
-		column("x", "m", "position along the road", func(e *irl.PathError) float64 { return e.XM }),
-		column("y", "m", "position across the road", func(e *irl.PathError) float64 { return e.YM }),
-		column("vx", "m/s", "speed along the road", func(e *irl.PathError) float64 { return e.VxMps }),
-		column("vy", "m/s", "speed across the road", func(e *irl.PathError) float64 { return e.VyMps }),
-	}
-}
-
-func closedLoopColumn(name, unit, meaning string, value func(*irl.ClosedLoop) float64) tidy.Column[scoreRow] {
-	return tidy.Number("closed_loop_"+name, unit, meaning+" when the model drives the test phase by itself", func(r scoreRow) float64 { return value(r.ClosedLoop) }).
-		When(func(r scoreRow) bool { return r.ClosedLoop != nil })
-}
-
-var scoresTable = modelTable("scores.csv", slices.Concat(
-	[]tidy.Column[scoreRow]{
-		tidy.Bool("baseline", "Whether it is a baseline", func(r scoreRow) bool { return r.baseline }),
-		tidy.Number("loglik", "nats", "The mean over segments.csv", func(r scoreRow) float64 { return *r.LogLikelihood }).
-			When(func(r scoreRow) bool { return r.LogLikelihood != nil }),
-	},
-	errorColumns("expected_error", "The mean over segments.csv, for %s", func(r scoreRow) *irl.PathError { return r.ExpectedError }),
-	errorColumns("forecast_error", "The mean over segments.csv, for %s", func(r scoreRow) *irl.PathError { return r.ForecastError }),
-	[]tidy.Column[scoreRow]{
-		closedLoopColumn("x_rel_rmse", "m", "The root-mean-square error in x_rel", func(c *irl.ClosedLoop) float64 { return c.XRelRMSEM }),
-		closedLoopColumn("mean_x_rel", "m", "The mean x_rel", func(c *irl.ClosedLoop) float64 { return c.MeanXRelM }),
-		closedLoopColumn("min_x_rel", "m", "The least x_rel", func(c *irl.ClosedLoop) float64 { return c.MinXRelM }),
-		closedLoopColumn("collisions", "", "The collisions", func(c *irl.ClosedLoop) float64 { return float64(c.Collisions) }),
-		closedLoopColumn("max_abs_y", "m", "The greatest distance from the centre line", func(c *irl.ClosedLoop) float64 { return c.MaxAbsYM }),
-	},
-)...)
-
-type segmentRow struct {
-	modelKey
-	irl.SegmentScores
-	number   int
-	baseline bool
-}
-
-func (r scoreRow) segmentRows(add func(segmentRow)) {
-	for i, segment := range r.Segments {
-		add(segmentRow{r.modelKey, segment, i + 1, r.baseline})
-	}
-}
-
-var segmentsTable = modelTable("segments.csv", slices.Concat(
-	[]tidy.Column[segmentRow]{
-		tidy.Integer("segment", "The segment of the test phase, from 1", func(r segmentRow) int { return r.number }),
-		tidy.Integer("tick", "The tick at which it starts, as in ticks.csv", func(r segmentRow) int { return r.StartTick }),
-		tidy.Number("time", "s", "When it starts", func(r segmentRow) float64 { return timeS(r.StartTick) }),
-		tidy.Number("duration", "s", "How long it lasts", func(r segmentRow) float64 { return timeS(r.Steps * sim.TicksPerStep) }),
-		tidy.Number("loglik", "nats", "The log-probability of the action nearest to what was done; compare it only between models with the same libraries",
-			func(r segmentRow) float64 { return r.LogLikelihood }).When(func(r segmentRow) bool { return !r.baseline }),
-	},
-	errorColumns("expected_error", "Each action's error in %s, weighted by its probability", func(r segmentRow) *irl.PathError {
-		if r.baseline {
-			return nil
-		}
-		return &r.ExpectedError
-	}),
-	errorColumns("forecast_error", "The mean prediction's error in %s: the root of the summed squares over the states, 0.1 s apart", func(r segmentRow) *irl.PathError { return &r.ForecastError }),
-)...)
-
-type riskRow struct {
-	modelKey
-	irl.RiskAssessment
-}
-
-var riskTable = subjectTable("risk.csv",
-	tidy.Number("p_neutral", "", "The p value of the nominal probabilities against an envelope", func(r riskRow) float64 { return r.PNeutral }),
-	tidy.Number("p_belief", "", "The p value of any one set of probabilities against an envelope", func(r riskRow) float64 { return r.PBelief }),
-	tidy.Text("verdict", "What the two tests allow one to say", func(r riskRow) string { return string(r.Verdict) }),
 )

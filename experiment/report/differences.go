@@ -21,10 +21,10 @@ func differenceBlocks(results []compare.Result) (blocks []figure.Block) {
 	}
 	for _, r := range results {
 		blocks = append(blocks, figure.Subheading("By "+r.Title()), figure.Paragraph(outcome(r)))
-		// With nothing planned and nothing found, the measure that car-following studies report first stands for the rest.
+		// With nothing planned and nothing found, one measure stands for the rest.
 		leading := r.Headlines()
 		if len(leading) == 0 {
-			leading = slices.DeleteFunc(slices.Clone(r.Comparisons), func(c compare.Comparison) bool { return c.Key != "mean_time_gap" })
+			leading = slices.DeleteFunc(slices.Clone(r.Comparisons), func(c compare.Comparison) bool { return c.Key != compare.Principal })
 		}
 		blocks = append(blocks, sentencesAndPlots(leading)...)
 		if len(r.Comparisons) > 0 {
@@ -88,7 +88,7 @@ func sentencesAndPlots(comparisons []compare.Comparison) (blocks []figure.Block)
 }
 
 func newComparisonChart(c compare.Comparison, xLabel, yLabel string) *figure.Chart {
-	return figure.NewChart(withUnit(c.Key, c.Unit), xLabel, yLabel)
+	return figure.NewChart(withUnit(c.Name, c.Unit), xLabel, yLabel)
 }
 
 // dotPlot gives each cell a column of dots, with its mean and interval on the outer side.
@@ -158,13 +158,13 @@ func scatterPlot(c compare.Comparison) *figure.Chart {
 func comparisonsTable(r compare.Result) figure.Table {
 	first := r.Comparisons[0]
 	onePair := !slices.ContainsFunc(r.Comparisons, func(c compare.Comparison) bool { return c.Label() != first.Label() })
-	t := figure.Table{Header: []string{"Measure", "n", "Means", "Difference", "Effect size", "p", "p (Holm)"}, TextColumns: 1, HowToRead: r.Method() +
+	t := figure.Table{Header: []string{"Measure", "n", "Means", "Difference", "Effect size", "p", "p (Holm)"}, TextColumns: 1, HowToRead: compare.Method(r) +
 		" The small figures are 95 % intervals. A result that is not significant does not show that there is no difference."}
 	if onePair {
 		t.Header[3] = first.Label()
 	}
 	for _, c := range r.Comparisons {
-		name := []string{withUnit(c.Key, c.Unit)}
+		name := []string{withUnit(c.Name, c.Unit)}
 		if !onePair {
 			name = append(name, c.Label())
 		}

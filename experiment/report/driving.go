@@ -48,7 +48,7 @@ func (s sample) measureBlocks() []figure.Block {
 		for i, phase := range phases {
 			mean := s.estimate(func(e *entry) float64 { return e.measure(d, phase) })
 			mean.notFollowing = mean.known() && slices.ContainsFunc(s.counted(), func(e *entry) bool {
-				return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase && d.notFollowing() })
+				return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase && d.NotFollowing() })
 			})
 			cell := mean.cell(decimals(d.Decimals))
 			// Student's t does not suit counts that are mostly zero.

@@ -38,13 +38,9 @@ func (e estimate) mark() string {
 	return ""
 }
 
-func (d drive) notFollowing() bool {
-	return slices.ContainsFunc(d.Flags, func(f data.Flag) bool { return f.Name == data.FlagNotFollowing })
-}
-
 // notFollowing reports whether a train or test phase has that flag.
 func (e *entry) notFollowing() bool {
-	return slices.ContainsFunc(e.drives, func(d drive) bool { return d.notFollowing() && (d.Role == data.RoleTrain || d.Role == data.RoleTest) })
+	return slices.ContainsFunc(e.drives, func(d drive) bool { return d.NotFollowing() && (d.Role == data.RoleTrain || d.Role == data.RoleTest) })
 }
 
 // notFollowingNote belongs with every section that has means. It is empty if nobody who counts has the flag.

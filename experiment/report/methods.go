@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"tailgate/experiment/figure"
+	"tailgate/internal/compare"
 )
 
 // prose gathers sentences into paragraphs.
@@ -91,14 +92,19 @@ func (s sample) describeScripts() string {
 func (r *Report) methodBlocks() []figure.Block {
 	s := sample(r.entries)
 	fitted := s.counted().where(func(e *entry) bool { return e.methods != methods{} })
+	var p prose
+	p.say(s.counted().describeAttributes())
+	p.say(s.counted().describeAssignment(r.hadEvent))
 	if len(fitted) == 0 {
-		return []figure.Block{figure.Paragraph("No participant who counts toward the study has been fitted, so there are no methods to describe.")}
+		p.say(compare.Method(r.compared...))
+		p.say("No participant who counts toward the study has been fitted, so the task and the models are not described.")
+		p.endParagraph()
+		return p.paragraphs
 	}
 	noun := "participant"
 	if fitted[0].Simulated {
 		noun = "simulated participant"
 	}
-	var p prose
 	p.say(fmt.Sprintf("Models were fitted to %s.", count(fitted.people(), noun)))
 	if n := s.where(func(e *entry) bool { return e.Excluded && e.Simulated == fitted[0].Simulated }).people(); n > 0 {
 		p.say(fmt.Sprintf("Exclusions removed %d more.", n))
@@ -106,8 +112,6 @@ func (r *Report) methodBlocks() []figure.Block {
 	if n := s.counted().people() - fitted.people(); n > 0 {
 		p.say(fmt.Sprintf("Another %d could not be fitted.", n))
 	}
-	p.say(s.counted().describeAttributes())
-	p.say(s.counted().describeAssignment(r.hadEvent))
 	p.tell(fitted, func(m methods) string { return m.apparatus })
 	p.say(fitted.describeRenderScale())
 	if n := fitted.where(func(e *entry) bool { return r.hadEvent(e, "sound_lost") }).people(); n > 0 {
@@ -122,11 +126,7 @@ func (r *Report) methodBlocks() []figure.Block {
 	}
 	p.endParagraph()
 
-	for _, result := range r.compared {
-		if result.Tests() > 0 {
-			p.say(result.Method())
-		}
-	}
+	p.say(compare.Method(r.compared...))
 	p.endParagraph()
 
 	fitted.describeModels(&p, noun)

@@ -56,7 +56,7 @@ func (s sample) describeAttributes() string {
 	if len(parts) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("The %s not excluded had these attributes: %s.", count(len(people), "participant"), listed(parts))
+	return fmt.Sprintf("The %s in the analysis had these attributes: %s.", count(len(people), "participant"), listed(parts))
 }
 
 // countValues writes "6 older, 5 younger".
@@ -146,5 +146,5 @@ func (a *assignment) describe() string {
 	if balanced {
 		standing = "balanced"
 	}
-	return fmt.Sprintf("%s. Among the %d not excluded, the %s were %s: %s.", text, a.people, what, standing, listed(counts))
+	return fmt.Sprintf("%s. Among the %d in the analysis, the %s were %s: %s.", text, a.people, what, standing, listed(counts))
 }

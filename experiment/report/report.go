@@ -52,7 +52,7 @@ type Report struct {
 
 // New starts a report that lists these subjects. Close it when done.
 func New(ctx context.Context, study analysis.Study, subjects []data.Subject, options Options) (*Report, error) {
-	r := &Report{study: study, options: options, byLabel: map[string]*entry{}, events: map[string][]data.EventKind{}}
+	r := &Report{study: study.Among(subjects), options: options, byLabel: map[string]*entry{}, events: map[string][]data.EventKind{}}
 	for i, subject := range subjects {
 		session, err := study.Store.Session(ctx, subject.Participant)
 		if err != nil {

@@ -11,7 +11,7 @@ import (
 	"tailgate/data"
 )
 
-var gap = Measure{Key: "mean_time_gap", Kind: Driving, Name: "Mean time gap", Unit: "s", Decimals: 2}
+var gap = Measure{Key: "mean_time_gap", Kind: Driving, Name: "Mean time gap", Unit: "s", Phase: "test", Decimals: 2}
 
 // enrol adds a participant, with attributes as "name=value ..." and a value in each condition. NaN is an undefined one.
 func (s *Study) enrol(m Measure, attributes string, conditions []string, values ...value) {
@@ -111,11 +111,11 @@ func TestEveryTestAgreesWithR(t *testing.T) {
 func TestSentencesSayWhichWayAndClaimNoMoreThanWasShown(t *testing.T) {
 	within, _ := example()
 	for by, want := range map[string]string{
-		"condition": "Mean time gap was higher in the condition dark (M = 1.45 s, SD = 0.34) than in the condition lit (M = 1.27 s, SD = 0.24): " +
+		"condition": "Mean time gap in the test phase was higher in the condition dark (M = 1.45 s, SD = 0.34) than in the condition lit (M = 1.27 s, SD = 0.24): " +
 			"difference 0.18 s, 95 % CI 0.04 to 0.32, paired t(8) = 3.03, p = 0.016, dz = 1.01, n = 9.",
-		"group":           "Mean time gap did not differ significantly between the group older (M = 1.57 s, SD = 0.26, n = 4) and the group younger (M = 1.20 s,",
-		"condition group": "The difference between conditions (dark minus lit) in mean time gap was higher in the group older (M = 0.32 s,",
-		"age":             "Mean time gap rose with age: slope 0.0095 s per unit of age,",
+		"group":           "Mean time gap in the test phase did not differ significantly between the group older (M = 1.57 s, SD = 0.26, n = 4) and the group younger (M = 1.20 s,",
+		"condition group": "The difference between conditions (dark minus lit) in mean time gap in the test phase was higher in the group older (M = 0.32 s,",
+		"age":             "Mean time gap in the test phase rose with age: slope 0.0095 s per unit of age,",
 	} {
 		if got := compared(t, within, strings.Fields(by)...).Comparisons[0].Sentence; !strings.HasPrefix(got, want) {
 			t.Errorf("by %s:\n got %s\nwant %s", by, got, want)

@@ -30,7 +30,7 @@ type Measure struct {
 	Unit string `json:"unit"`
 	// Phase is the one that was measured, or that a rating followed.
 	Phase string `json:"phase"`
-	// Name is what a sentence calls it.
+	// Name is what a reader calls it.
 	Name string `json:"-"`
 	// Decimals is how many of its means are worth showing.
 	Decimals int `json:"-"`
@@ -41,9 +41,25 @@ type Measure struct {
 }
 
 var (
-	cueEffect = Measure{Key: "cue_effect", Kind: Cue, Name: "The cues' effect on acceleration", Unit: "m/s²", Phase: "train", Decimals: 2}
+	cueEffect = Measure{Key: "cue_effect", Kind: Cue, Name: "Cue effect", Unit: "m/s²", Phase: "train", Decimals: 2}
 	caution   = Measure{Key: "caution", Kind: Cue, Name: "Caution", Phase: "train", Decimals: 2}
 )
+
+// Principal is the key of the measure that car-following studies report first. It is listed even if nobody has it, which shows why.
+const Principal = "mean_time_gap"
+
+// inWords names the measure within a sentence.
+func (m Measure) inWords() string {
+	switch m.Kind {
+	case Driving:
+		return fmt.Sprintf("%s in the %s phase", m.Name, m.Phase)
+	case Rating:
+		return fmt.Sprintf("The rating “%s” after the %s phase", m.shortName, m.Phase)
+	case Weight:
+		return "The cost weight of " + m.shortName
+	}
+	return m.Name
+}
 
 // Resampled reports whether the measure is a ratio over a group, which has no value for one person. See [jackknife].
 func (m Measure) Resampled() bool { return m.Key == caution.Key }
@@ -83,7 +99,7 @@ func (s *Study) measures() ([]Measure, error) {
 			all = slices.DeleteFunc(all, func(m Measure) bool { return m.Key == d.Key })
 		}
 	}
-	return slices.DeleteFunc(all, func(m Measure) bool { return having[m.Key] == 0 }), nil
+	return slices.DeleteFunc(all, func(m Measure) bool { return having[m.Key] == 0 && m.Key != Principal }), nil
 }
 
 func planned(all []Measure, names []string) (chosen []Measure, err error) {

@@ -64,10 +64,6 @@ func (s *Study) measured(attempts []data.Attempt) []data.Attempt {
 	})
 }
 
-func notFollowing(a data.Attempt) bool {
-	return slices.ContainsFunc(a.Flags, func(f data.Flag) bool { return f.Name == data.FlagNotFollowing })
-}
-
 func (s *Study) observeDriving(ctx context.Context, subject data.Subject, own []data.Attempt, o *observation) error {
 	attempts := s.measured(own)
 	var blocks []measures.Measures
@@ -78,7 +74,7 @@ func (s *Study) observeDriving(ctx context.Context, subject data.Subject, own []
 		}
 		blocks = append(blocks, measures.Of(a, ticks))
 	}
-	flagged := slices.ContainsFunc(attempts, notFollowing)
+	flagged := slices.ContainsFunc(attempts, data.Attempt.NotFollowing)
 	for _, d := range measures.Definitions() {
 		v := value{number: d.Pool(blocks), notFollowing: flagged}
 		if len(attempts) == 0 {
@@ -87,7 +83,7 @@ func (s *Study) observeDriving(ctx context.Context, subject data.Subject, own []
 			v.lacking = "has no defined value"
 		}
 		o.readings = append(o.readings, reading{Measure{
-			Key: d.Key, Kind: Driving, Name: fmt.Sprintf("%s in the %s phase", d.Name, s.phase()), Unit: d.Unit, Phase: s.phase(), Decimals: cmp.Or(d.Decimals, 2),
+			Key: d.Key, Kind: Driving, Name: d.Name, Unit: d.Unit, Phase: s.phase(), Decimals: cmp.Or(d.Decimals, 2),
 			outsideConditions: len(attempts) > 0 && attempts[0].Condition != subject.Condition,
 		}, v})
 	}
@@ -105,7 +101,7 @@ func (s *Study) observeRatings(ctx context.Context, subject data.Subject, own []
 		}
 		phase := own[at].Phase
 		m := Measure{
-			Key: "rating_" + event.Question + "_" + phase, Kind: Rating, Name: fmt.Sprintf("The rating “%s” after the %s phase", event.Question, phase),
+			Key: "rating_" + event.Question + "_" + phase, Kind: Rating, Name: fmt.Sprintf("Rating “%s” after %s", event.Question, phase),
 			Phase: phase, Decimals: 2, shortName: event.Question, outsideConditions: own[at].Condition != subject.Condition,
 		}
 		o.readings = append(slices.DeleteFunc(o.readings, func(r reading) bool { return r.Key == m.Key }), reading{m, value{number: event.Value}})
@@ -122,7 +118,7 @@ func (s *Study) observeTraining(ctx context.Context, subject data.Subject, own [
 		o.lacking[Cue], o.lacking[Weight] = "has no complete train phase", "has no complete train phase"
 		return nil
 	}
-	flagged := slices.ContainsFunc(train, notFollowing)
+	flagged := slices.ContainsFunc(train, data.Attempt.NotFollowing)
 	if train[0].Task.Cued() && s.request.wants(cueEffect.Key, caution.Key) {
 		traces, _, err := s.analysis.Store.Traces(ctx, subject, data.RoleTrain)
 		if err != nil {
@@ -153,7 +149,7 @@ func (s *Study) observeTraining(ctx context.Context, subject data.Subject, own [
 	}
 	for _, feature := range model.FeatureNames() {
 		o.readings = append(o.readings, reading{
-			Measure{Key: "weight_" + feature, Kind: Weight, Name: "The cost weight of " + feature, Phase: "train", Decimals: 2, shortName: feature},
+			Measure{Key: "weight_" + feature, Kind: Weight, Name: "Weight of " + feature, Phase: "train", Decimals: 2, shortName: feature},
 			value{number: model.Weights[feature], notFollowing: flagged, fitSettings: model.Features + string(settings)},
 		})
 	}

@@ -73,10 +73,10 @@ func (c Comparison) quantity(n Number, places int) string {
 
 // sentence reports a comparison as a paper would. It calls a difference one only after Holm's correction, and never claims that there is none.
 func (r Result) sentence(c Comparison) string {
-	subject := c.Name
+	subject := c.inWords()
 	if c.ConditionA != "" || c.Per != "" && c.B != "" {
 		conditions := c.Cells[0].Condition + " minus " + c.Cells[1].Condition
-		subject = fmt.Sprintf("The difference between conditions (%s) in %s", conditions, lowerFirst(c.Name))
+		subject = fmt.Sprintf("The difference between conditions (%s) in %s", conditions, lowerFirst(subject))
 	}
 	if r.Simulated {
 		subject = "In simulated participants, " + lowerFirst(subject)
@@ -199,27 +199,47 @@ func (r Result) Omissions() []string {
 	return reasons
 }
 
-// Method says how the comparisons were made, for a paper's methods.
-func (r Result) Method() string {
-	var sentences []string
+// Method says how comparisons were made, for a paper's methods. It is empty if none was tested.
+func Method(results ...Result) string {
+	var sentences, families []string
 	say := func(applies bool, sentence string) {
 		if applies && !slices.Contains(sentences, sentence) {
 			sentences = append(sentences, sentence)
 		}
 	}
-	for _, c := range r.Comparisons {
-		interaction := c.ConditionA != ""
-		say(c.Test == Paired, "Conditions were compared within participants by paired t tests, with Cohen's dz as the effect size.")
-		say(c.Test == Welch && c.Per == "" && !interaction, fmt.Sprintf("Participants were compared by %s with Welch's t tests, with Cohen's d as the effect size.", r.Title()))
-		say(interaction && c.Within, "Each participant's difference between conditions was compared between groups by Welch's t tests, with Cohen's d as the effect size.")
-		say(interaction && !c.Within, "The difference between conditions was compared between groups by a contrast of four means, with Welch's degrees of freedom and Cohen's d.")
-		say(c.Test == Correlation && c.B == "", fmt.Sprintf("Measures were related to %s by Pearson's correlation and the least-squares slope.", c.Per))
-		say(c.Test == Correlation && c.B != "", fmt.Sprintf("Each participant's difference between conditions was related to %s by Pearson's correlation and the least-squares slope.", c.Per))
-		say(c.Test == Welch && c.Per != "", fmt.Sprintf("The conditions' least-squares slopes on %s were compared with Welch's degrees of freedom, with Cohen's q as the effect size.", c.Per))
-		say(r.averaged, "A participant's conditions were averaged first, so that each person counts once.")
-		say(c.Resampled(), "Caution is a ratio of means, so its standard error came from resampling participants by the jackknife.")
+	for _, r := range results {
+		for _, c := range r.Comparisons {
+			if !c.P.Known() {
+				continue
+			}
+			say(true, r.describeTest(c))
+			say(r.averaged, "For that, a participant's conditions were averaged, so that each person counts once.")
+			say(c.Kind == Weight, "Cost weights are those of the model rs, whose features are scaled to each person's own gaps and pedals.")
+			say(c.Resampled(), "Caution is a ratio of means, so its standard error came from resampling participants by the jackknife.")
+		}
+		if r.Tests() > 1 {
+			families = append(families, fmt.Sprintf("the %d tests by %s", r.Tests(), r.Title()))
+		}
 	}
-	say(true, fmt.Sprintf("Tests were two-sided, at the %g %% level.", 100*Level))
-	say(r.Tests() > 1, fmt.Sprintf("Their p values were adjusted by Holm's method over the %d tests by %s; the intervals were not.", r.Tests(), r.Title()))
+	say(len(sentences) > 0, fmt.Sprintf("Tests were two-sided, at the %g %% level.", 100*Level))
+	say(len(families) > 0, "Holm's method adjusted the p values, but not the intervals, over "+strings.Join(families, ", and separately over ")+".")
 	return strings.Join(sentences, " ")
+}
+
+func (r Result) describeTest(c Comparison) string {
+	switch {
+	case c.Test == Paired:
+		return "Conditions were compared within participants by paired t tests, with Cohen's dz as the effect size."
+	case c.Test == Correlation && c.Within:
+		return fmt.Sprintf("Each participant's difference between conditions was related to %s by Pearson's correlation and the least-squares slope.", c.Per)
+	case c.Test == Correlation:
+		return fmt.Sprintf("Measures were related to %s by Pearson's correlation and the least-squares slope.", c.Per)
+	case c.Per != "":
+		return fmt.Sprintf("The conditions' least-squares slopes on %s were compared with Welch's degrees of freedom, with Cohen's q as the effect size.", c.Per)
+	case c.Within:
+		return "Each participant's difference between conditions was compared between groups by Welch's t tests, with Cohen's d as the effect size."
+	case c.ConditionA != "":
+		return "The difference between conditions was compared between groups by a contrast of four means, with Welch's degrees of freedom and Cohen's d."
+	}
+	return fmt.Sprintf("Participants were compared by %s with Welch's t tests, with Cohen's d as the effect size.", r.Title())
 }
