@@ -57,15 +57,7 @@ func (s *Session) watch(in Input) {
 		}
 	}
 	s.watchSound(before.SoundLost)
-	fault := s.recorder.Fault()
-	if fault != nil && s.fault == nil {
-		s.request.Say("paused, because the session cannot be saved: %v; it is held in memory until it can be", fault)
-	} else if fault == nil && s.fault != nil {
-		s.request.Say("saving works again, and nothing was lost")
-	}
-	if s.fault = fault; fault != nil {
-		s.pause(byWriteFailure)
-	}
+	s.watchSaving()
 }
 
 // need is what must be done with the wheel before this stage can go on.

@@ -31,6 +31,8 @@ type Request struct {
 	Headless bool
 	// NoFit leaves out the fit at the end of the train phase, unless a ghost needs it.
 	NoFit bool
+	// NoBackup leaves out the study's backup after the session.
+	NoBackup bool
 	// LiveLine also says the session's status twice a second, for a terminal that shows it as one live line.
 	LiveLine bool
 	Display

@@ -12,9 +12,6 @@ import (
 	"tailgate/sim"
 )
 
-// giveUpAdvice is for the experimenter, like the causes of faults, and so is not in the protocol's text.
-const giveUpAdvice = "the session will end as soon as it is saved; to end it unsaved, close the window or press Ctrl-C again"
-
 // Frame returns what to draw. It is valid until the next call.
 func (s *Session) Frame() *snapshot.Frame {
 	a := s.attempt
@@ -36,6 +33,7 @@ func (s *Session) Frame() *snapshot.Frame {
 	default:
 		s.frame.Notice, s.frame.Impact = "", 0
 	}
+	s.showRescueFile(&s.frame)
 	return &s.frame
 }
 

@@ -58,6 +58,7 @@ type Session struct {
 	recorder *data.Recorder
 	markers  *marker.Sender
 	models   *models
+	backUp   func()
 
 	opening []protocol.Question // those before the first phase that are still to be asked
 	agenda  []step              // what is left, the current step first
@@ -75,12 +76,13 @@ type Session struct {
 	ending     *endQuestion
 	finished   bool
 
-	origin  time.Time
-	now     time.Duration // since the first frame
-	input   Input
-	counted frameCount
-	fault   error
-	frame   snapshot.Frame
+	origin    time.Time
+	now       time.Duration // since the first frame
+	input     Input
+	counted   frameCount
+	rescuedTo string // the rescue file that the experimenter has been told of
+	fault     error
+	frame     snapshot.Frame
 }
 
 // endQuestion is the question that Esc puts over any stage.
@@ -239,7 +241,7 @@ func (s *Session) pause(cause string) {
 	}
 }
 
-// quit ends the sitting once all is saved. While saving fails it takes a second request to give that up.
+// quit ends the sitting once all is saved. While saving fails it takes a second request to stop waiting.
 func (s *Session) quit() {
 	s.ending = nil
 	if s.stage < leaving {
@@ -295,14 +297,7 @@ func (s *Session) Close() error {
 	}
 	if err == nil {
 		s.sayHowItEnded()
+		s.backUp()
 	}
 	return errors.Join(err, s.attempt.failure)
-}
-
-func (s *Session) sayHowItEnded() {
-	if id := s.request.Participant; s.finished {
-		s.request.Say("%s: the session is complete and saved", id)
-	} else {
-		s.request.Say("%s: the session was interrupted, and what was driven is saved; `tailgate run` with --resume goes on with it", id)
-	}
 }

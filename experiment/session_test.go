@@ -169,7 +169,7 @@ func TestAFailingWritePausesAndLosesNothing(t *testing.T) {
 	expect(t, "ticks", len(must(study.store.Ticks(t.Context(), study.session("p").Attempts[0].ID))), 180)
 }
 
-func TestUnsavedTicksAreGivenUpOnlyWhenAskedTwice(t *testing.T) {
+func TestUnsavedTicksGoToARescueFileOnlyWhenAskedTwice(t *testing.T) {
 	study := newStudy(t)
 	s := study.sit(study.request("p", Keyboard, short))
 	study.exec(fillDisk)
@@ -183,9 +183,11 @@ func TestUnsavedTicksAreGivenUpOnlyWhenAskedTwice(t *testing.T) {
 	s.shows("close the window or press Ctrl-C again")
 	s.held.Quit = true
 	s.press()
-	if err := s.Close(); !s.Over() || err == nil || !strings.Contains(err.Error(), "were not saved") {
-		t.Errorf("over %v, with %v", s.Over(), err)
+	if err := s.Close(); !s.Over() || err != nil {
+		t.Fatalf("over %v, with %v", s.Over(), err)
 	}
+	study.hasSaid("is NOT all in the study")
+	expect(t, "rescued ticks", ticksIn(t, s.recorder.RescuedTo(), "p"), len(s.attempt.past))
 }
 
 func TestResumingKeepsThePartialAttemptAndAsksWhatIsLeft(t *testing.T) {

@@ -100,6 +100,7 @@ func Start(ctx context.Context, store *data.Store, r Request) (*Session, error) 
 	if err != nil {
 		return nil, errors.Join(err, s.markers.Close())
 	}
+	s.guardStudy(ctx, store)
 	s.begin()
 	if byHand != unassigned && !r.Resume {
 		s.record(eventAssignedByHand, strings.Join(s.recorder.Session().Conditions, ", "))

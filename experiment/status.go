@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -45,9 +46,12 @@ func (s *Session) tellStatus() {
 	if !s.request.Headless {
 		parts = append(parts, fmt.Sprintf("%.0f fps", float64(s.counted.frames)/elapsed.Seconds()))
 	}
-	if s.fault != nil {
-		parts = append([]string{"NOT SAVING"}, parts...) // first, where a narrow terminal does not cut it off
-	} else {
+	switch { // trouble comes first, where a narrow terminal does not cut it off
+	case s.fault != nil:
+		parts = slices.Insert(parts, 0, "NOT SAVING")
+	case s.rescuedTo != "":
+		parts = slices.Insert(parts, 0, "SAVING TO THE RESCUE FILE")
+	default:
 		parts = append(parts, "saving works")
 	}
 	s.request.Say("%s", liveline.Mark+strings.Join(parts, " | "))

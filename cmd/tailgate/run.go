@@ -87,6 +87,7 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 	flags.BoolVar(&run.Headless, "headless", false, "let a simulated driver drive with no window, as fast as it can")
 	flags.BoolVar(&realtime, "realtime", false, "with --headless, drive in real time")
 	flags.BoolVar(&run.NoFit, "no-fit", false, "do not fit the participant as the train phase ends")
+	flags.BoolVar(&run.NoBackup, "no-backup", false, "do not back the study up after the session (or set TAILGATE_BACKUPS=0)")
 	addGhostFlags(cmd, &run.Display)
 	addWindowFlags(cmd, &run.Window, &run.Display)
 	completeFlag(cmd, "protocol", completeProtocol)

@@ -48,6 +48,7 @@ func (d Demo) Play(ctx context.Context) (err error) {
 	}
 	d.Protocol = p.TOML()
 	if d.DB == "" {
+		d.NoBackup = true
 		if d.DB, err = newDatabase(); err != nil {
 			return err
 		}
