@@ -13,17 +13,17 @@ import (
 	"tailgate/data/tidy"
 )
 
-// Write puts the sessions' ticks, frames, events, answers, attempts, notes and protocols in a folder that exists.
+// Write puts the sessions' ticks, frames, events, answers, attempts, notes, attributes and protocols in a folder that exists.
 // It returns their entries for [tidy.WriteDictionary]. Memory does not grow with the number of ticks.
 func Write(ctx context.Context, store *data.Store, sessions []data.Session, folder string) ([]tidy.Entry, error) {
 	e := export{store: store, folder: folder}
-	for _, write := range []func(context.Context, []data.Session) error{e.writeSessions, e.writeTicks, e.writeFrames, e.writeEvents} {
+	for _, write := range []func(context.Context, []data.Session) error{e.writeSessions, e.writeAttempts, e.writeTicks, e.writeFrames, e.writeEvents} {
 		if err := write(ctx, sessions); err != nil {
 			return nil, err
 		}
 	}
 	return slices.Concat(ticksTable.Entries(), framesTable.Entries(), eventsTable.Entries(), answersTable.Entries(),
-		attemptsTable.Entries(), sessionsTable.Entries(), notesTable.Entries()), nil
+		attemptsTable.Entries(), sessionsTable.Entries(), notesTable.Entries(), attributesTable.Entries()), nil
 }
 
 type export struct {
@@ -31,12 +31,12 @@ type export struct {
 	folder string
 }
 
-// drives lists each attempt with its session.
-func drives(sessions []data.Session) []drive {
-	var all []drive
+// attemptsOf lists each attempt with its session.
+func attemptsOf(sessions []data.Session) []sessionAttempt {
+	var all []sessionAttempt
 	for s := range sessions {
 		for a := range sessions[s].Attempts {
-			all = append(all, drive{&sessions[s], &sessions[s].Attempts[a]})
+			all = append(all, sessionAttempt{&sessions[s], &sessions[s].Attempts[a]})
 		}
 	}
 	return all
@@ -45,6 +45,7 @@ func drives(sessions []data.Session) []drive {
 func (e export) writeSessions(_ context.Context, sessions []data.Session) error {
 	var rows []sessionRow
 	var notes []noteRow
+	var attributes []attributeRow
 	files := map[string]string{}
 	for i, s := range sessions {
 		if files[s.Protocol] == "" {
@@ -61,6 +62,9 @@ func (e export) writeSessions(_ context.Context, sessions []data.Session) error 
 		for _, note := range s.Notes {
 			notes = append(notes, noteRow{s.Participant, note})
 		}
+		for _, attribute := range s.Attributes {
+			attributes = append(attributes, attributeRow{s.Participant, attribute})
+		}
 	}
 	if err := sessionsTable.WriteRows(e.folder, rows); err != nil {
 		return err
@@ -68,21 +72,34 @@ func (e export) writeSessions(_ context.Context, sessions []data.Session) error 
 	if err := notesTable.WriteRows(e.folder, notes); err != nil {
 		return err
 	}
-	return attemptsTable.WriteRows(e.folder, drives(sessions))
+	return attributesTable.WriteRows(e.folder, attributes)
+}
+
+func (e export) writeAttempts(ctx context.Context, sessions []data.Session) error {
+	return attemptsTable.Write(e.folder, func(add func(attemptRow)) error {
+		for _, a := range attemptsOf(sessions) {
+			flags, err := e.store.Flags(ctx, *a.attempt)
+			if err != nil {
+				return err
+			}
+			add(attemptRow{a, flags})
+		}
+		return nil
+	})
 }
 
 func (e export) writeTicks(ctx context.Context, sessions []data.Session) error {
 	return ticksTable.Write(e.folder, func(add func(tickRow)) error {
-		for _, d := range drives(sessions) {
-			ticks, err := e.store.Ticks(ctx, d.attempt.ID)
+		for _, a := range attemptsOf(sessions) {
+			ticks, err := e.store.Ticks(ctx, a.attempt.ID)
 			if err != nil {
 				return err
 			}
 			for i, t := range ticks {
-				if t.State.Maneuver < 0 || int(t.State.Maneuver) >= len(d.attempt.Task.Maneuvers) {
-					return fmt.Errorf("%s %s is damaged at tick %d; run 'tailgate check'", d.session.Participant, d.attempt.Name(), t.State.Tick)
+				if t.State.Maneuver < 0 || int(t.State.Maneuver) >= len(a.attempt.Task.Maneuvers) {
+					return fmt.Errorf("%s %s is damaged at tick %d; run 'tailgate check'", a.session.Participant, a.attempt.Name(), t.State.Tick)
 				}
-				add(tickRow{d, &ticks[i]})
+				add(tickRow{a, &ticks[i]})
 			}
 		}
 		return nil
@@ -91,13 +108,13 @@ func (e export) writeTicks(ctx context.Context, sessions []data.Session) error {
 
 func (e export) writeFrames(ctx context.Context, sessions []data.Session) error {
 	return framesTable.Write(e.folder, func(add func(frameRow)) error {
-		for _, d := range drives(sessions) {
-			frames, err := e.store.Frames(ctx, d.attempt.ID)
+		for _, a := range attemptsOf(sessions) {
+			frames, err := e.store.Frames(ctx, a.attempt.ID)
 			if err != nil {
 				return err
 			}
 			for _, frame := range frames {
-				add(frameRow{d, frame})
+				add(frameRow{a, frame})
 			}
 		}
 		return nil
@@ -113,7 +130,7 @@ func (e export) writeEvents(ctx context.Context, sessions []data.Session) error 
 				return err
 			}
 			for _, event := range events {
-				row := eventRow{drive{&sessions[i], &data.Attempt{}}, event}
+				row := eventRow{sessionAttempt{&sessions[i], &data.Attempt{}}, event}
 				if at := slices.IndexFunc(s.Attempts, func(a data.Attempt) bool { return a.ID == event.Attempt }); at >= 0 {
 					row.attempt = &s.Attempts[at]
 				}

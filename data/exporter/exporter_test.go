@@ -48,7 +48,7 @@ func TestTheDictionaryDescribesEveryColumnWritten(t *testing.T) {
 			t.Errorf("%s: got %q, %v", path, rows, err)
 		}
 	}
-	for file, ending := range map[string]string{"attempts.csv": "Z,,,,\n", "ticks.csv": ",0,,,,\n"} {
+	for file, ending := range map[string]string{"attempts.csv": "Z,,,,,,,\n", "ticks.csv": ",0,,,,,\n"} {
 		if content, _ := os.ReadFile(filepath.Join(folder, file)); !strings.HasSuffix(string(content), ending) {
 			t.Errorf("%s has timing that was not measured: %s", file, content)
 		}

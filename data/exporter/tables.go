@@ -3,6 +3,7 @@ package exporter
 import (
 	"encoding/json"
 	"strconv"
+	"strings"
 	"time"
 
 	"tailgate/data"
@@ -11,32 +12,40 @@ import (
 	"tailgate/sim"
 )
 
-// drive is an attempt with its session. Between phases the attempt is the zero one.
-type drive struct {
+// sessionAttempt is an attempt with its session. Between phases the attempt is the zero one.
+type sessionAttempt struct {
 	session *data.Session
 	attempt *data.Attempt
 }
 
-func (d drive) key() drive { return d }
+func (a sessionAttempt) key() sessionAttempt { return a }
 
-type keyed interface{ key() drive }
+type keyed interface{ key() sessionAttempt }
 
 type (
 	tickRow struct {
-		drive
+		sessionAttempt
 		*data.Tick
 	}
 	frameRow struct {
-		drive
+		sessionAttempt
 		data.Frame
 	}
 	eventRow struct {
-		drive
+		sessionAttempt
 		data.Event
 	}
 	sessionRow struct {
 		*data.Session
 		protocolFile string
+	}
+	attemptRow struct {
+		sessionAttempt
+		flags []data.Flag // stored and counted
+	}
+	attributeRow struct {
+		participant string
+		data.Attribute
 	}
 	noteRow struct {
 		participant string
@@ -46,6 +55,7 @@ type (
 
 const (
 	participantDescription = "The participant's ID"
+	notRecorded            = "; 1.5 throughout where the protocol says along_road_only"
 	inputAgeDescription    = "How old the wheel's reading was; empty without a wheel"
 )
 
@@ -77,14 +87,14 @@ func hasRaw(r tickRow) bool   { return r.Raw.Present }
 var ticksTable = keyedTable(layout.Ticks, standing(
 	tidy.Integer("tick", "Steps of 1/60 s from the start of the phase's first maneuver", func(r tickRow) int { return r.State.Tick }),
 	tidy.Number("time", "s", "Simulated time from the start of the phase's first maneuver", func(r tickRow) float64 { return r.State.TimeS() }),
-	tidy.Text("maneuver", "What the leader is doing", func(r tickRow) string { return r.attempt.Task.Maneuvers[r.State.Maneuver].Name }),
+	tidy.Text("maneuver", "What the leader is doing; for one with no script, a label given in hindsight", func(r tickRow) string { return r.attempt.Task.Maneuvers[r.State.Maneuver].Name }),
 	tidy.Number("follower_x", "m", "The participant's position along the road", func(r tickRow) float64 { return r.State.Follower.XM }),
-	tidy.Number("follower_y", "m", "The participant's position right of the centre line", func(r tickRow) float64 { return r.State.Follower.YM }),
+	tidy.Number("follower_y", "m", "The participant's position right of the centre line"+notRecorded, func(r tickRow) float64 { return r.State.Follower.YM }),
 	tidy.Number("follower_speed", "m/s", "The participant's speed", func(r tickRow) float64 { return r.State.Follower.SpeedMps }),
 	tidy.Number("follower_heading", "rad", "The participant's direction, positive to the right of the road's", func(r tickRow) float64 { return r.State.Follower.HeadingRad }),
 	tidy.Number("follower_steer", "rad", "The angle of the road wheels, positive to the left", func(r tickRow) float64 { return r.State.Follower.SteerRad }),
 	tidy.Number("leader_x", "m", "The leader's position along the road", func(r tickRow) float64 { return r.State.Leader.XM }),
-	tidy.Number("leader_y", "m", "The leader's position right of the centre line", func(r tickRow) float64 { return r.State.Leader.YM }),
+	tidy.Number("leader_y", "m", "The leader's position right of the centre line"+notRecorded, func(r tickRow) float64 { return r.State.Leader.YM }),
 	tidy.Number("leader_speed", "m/s", "The leader's speed along the road", func(r tickRow) float64 { return r.State.Leader.VxMps }),
 	tidy.Number("leader_vy", "m/s", "The leader's speed to the right", func(r tickRow) float64 { return r.State.Leader.VyMps }),
 	tidy.Number("leader_ay", "m/s^2", "The leader's acceleration to the right", func(r tickRow) float64 { return r.State.Leader.AyMps2 }),
@@ -97,6 +107,8 @@ var ticksTable = keyedTable(layout.Ticks, standing(
 	tidy.Integer("raw_wheel", "The wheel's axis before calibration; empty without a wheel", func(r tickRow) int { return r.Raw.Wheel }).When(hasRaw),
 	tidy.Integer("raw_throttle", "The throttle's axis before calibration", func(r tickRow) int { return r.Raw.Throttle }).When(hasRaw),
 	tidy.Integer("raw_brake", "The brake's axis before calibration", func(r tickRow) int { return r.Raw.Brake }).When(hasRaw),
+	tidy.Number("cue", "0 to 1", "The chance on display, which is that the next maneuver is the cued one; empty for none", func(r tickRow) float64 { return r.State.Cue.Chance }).
+		When(func(r tickRow) bool { return r.State.Cue.Shown }),
 )...)
 
 var framesTable = keyedTable(layout.Frames,
@@ -127,24 +139,36 @@ var answersTable = keyedTable(layout.Answers, questionColumn, questionTextColumn
 	tidy.Text("answer", "The answer as it was shown", func(r eventRow) string { return r.Detail }),
 )
 
-func timed(d drive) bool      { return d.attempt.Timing.Frames > 0 }
-func hasRefresh(d drive) bool { return d.attempt.Timing.RefreshPeriodS > 0 }
+func flagNames(a attemptRow) string {
+	names := make([]string, len(a.flags))
+	for i, flag := range a.flags {
+		names[i] = flag.Name
+	}
+	return strings.Join(names, " ")
+}
+
+func timed(a attemptRow) bool      { return a.attempt.Timing.Frames > 0 }
+func hasRefresh(a attemptRow) bool { return a.attempt.Timing.RefreshPeriodS > 0 }
 
 var attemptsTable = keyedTable(layout.Attempts, standing(
-	tidy.Integer("ticks", "How many ticks were recorded", func(d drive) int { return d.attempt.Ticks }),
-	tidy.Text("script", "The leader's maneuvers, a letter each", func(d drive) string { return d.attempt.Script }),
-	tidy.Text("script_seed", "The seed of a drawn script", func(d drive) string { return strconv.FormatUint(d.attempt.ScriptSeed, 10) }),
-	tidy.Bool("script_seen_before", "Whether the participant had already met some of this script", func(d drive) bool { return d.attempt.ScriptSeenBefore }),
-	tidy.Bool("ghost_visible", "Whether a ghost was on screen", func(d drive) bool { return len(d.attempt.Ghosts) > 0 }),
-	tidy.Text("ghosts", "Those ghosts, as JSON", func(d drive) string { return jsonList(d.attempt.Ghosts) }),
-	tidy.Text("device", "The input device", func(d drive) string { return d.attempt.Device }),
-	tidy.Text("calibration", "Its calibration, as JSON", func(d drive) string { return d.attempt.Calibration }),
-	tidy.Text("version", "The program that recorded it", func(d drive) string { return d.attempt.Version }),
-	tidy.Text("started_at", "When it began or was first imported, in UTC", func(d drive) string { return date(d.attempt.StartedAt) }),
-	tidy.Number("refresh_period_s", "s", "The display's refresh period; empty without a window, or if the display reports none", func(d drive) float64 { return d.attempt.Timing.RefreshPeriodS }).When(hasRefresh),
-	tidy.Integer("frames", "Pictures shown; empty, like the next two, without a window or after a crash", func(d drive) int { return d.attempt.Timing.Frames }).When(timed),
-	tidy.Integer("dropped_frames", "Pictures that came late", func(d drive) int { return d.attempt.Timing.DroppedFrames }).When(timed),
-	tidy.Bool("poor_timing", "Whether timing was flagged as poor", func(d drive) bool { return d.attempt.Timing.Poor }).When(timed),
+	tidy.Integer("ticks", "How many ticks were recorded", func(a attemptRow) int { return a.attempt.Ticks }),
+	tidy.Text("script", "The leader's maneuvers, a letter each", func(a attemptRow) string { return a.attempt.Script }),
+	tidy.Text("script_seed", "The seed of a drawn script", func(a attemptRow) string { return strconv.FormatUint(a.attempt.ScriptSeed, 10) }),
+	tidy.Bool("script_seen_before", "Whether the participant had already met some of this script", func(a attemptRow) bool { return a.attempt.ScriptSeenBefore }),
+	tidy.Bool("ghost_visible", "Whether a ghost was on screen", func(a attemptRow) bool { return len(a.attempt.Ghosts) > 0 }),
+	tidy.Text("ghosts", "Those ghosts, as JSON", func(a attemptRow) string { return jsonList(a.attempt.Ghosts) }),
+	tidy.Text("device", "The input device", func(a attemptRow) string { return a.attempt.Device }),
+	tidy.Text("calibration", "Its calibration, as JSON", func(a attemptRow) string { return a.attempt.Calibration }),
+	tidy.Text("version", "The program that recorded it", func(a attemptRow) string { return a.attempt.Version }),
+	tidy.Text("started_at", "When it began or was first imported, in UTC", func(a attemptRow) string { return date(a.attempt.StartedAt) }),
+	tidy.Number("refresh_period_s", "s", "The display's refresh period; empty without a window, or if the display reports none", func(a attemptRow) float64 { return a.attempt.Timing.RefreshPeriodS }).When(hasRefresh),
+	tidy.Integer("frames", "Pictures shown; empty, like the next two, without a window or after a crash", func(a attemptRow) int { return a.attempt.Timing.Frames }).When(timed),
+	tidy.Integer("dropped_frames", "Pictures that came late", func(a attemptRow) int { return a.attempt.Timing.DroppedFrames }).When(timed),
+	tidy.Bool("poor_timing", "Whether timing was flagged as poor", func(a attemptRow) bool { return a.attempt.Timing.Poor }).When(timed),
+	tidy.Number("render_scale", "0 to 1", "The scene's resolution over the window's; empty if unknown", func(a attemptRow) float64 { return a.attempt.Timing.RenderScale }).
+		When(func(a attemptRow) bool { return a.attempt.Timing.RenderScale > 0 }),
+	tidy.Text("flags", "The names of the attempt's quality flags, divided by spaces; empty for none", flagNames),
+	tidy.Text("flag_details", "What was found and where, for the flags that say so, as JSON", func(a attemptRow) string { return jsonList(a.attempt.Flags) }),
 )...)
 
 var sessionsTable = tidy.Table[sessionRow]{File: layout.Sessions, Columns: []tidy.Column[sessionRow]{
@@ -159,6 +183,14 @@ var sessionsTable = tidy.Table[sessionRow]{File: layout.Sessions, Columns: []tid
 	tidy.Text("started_at", "When it began or was first imported, in UTC", func(r sessionRow) string { return date(r.StartedAt) }),
 	tidy.Bool("finished", "Whether the protocol was driven to its end", func(r sessionRow) bool { return r.Finished }),
 	tidy.Text("excluded_because", "Why the participant is left out of analyses, or empty", func(r sessionRow) string { return r.ExcludedBecause }),
+	tidy.Text("identity", "What the session is known by in every study, under any ID", func(r sessionRow) string { return r.Identity }),
+	tidy.Text("history", "What lets an import tell a newer ID, exclusion or attribute from an older one; leave it as it is", func(r sessionRow) string { return r.History }),
+}}
+
+var attributesTable = tidy.Table[attributeRow]{File: layout.Attributes, Columns: []tidy.Column[attributeRow]{
+	tidy.Text("participant", participantDescription, func(r attributeRow) string { return r.participant }),
+	tidy.Text("name", "The attribute, such as age", func(r attributeRow) string { return r.Name }),
+	tidy.Text("value", "Its value, as text even if it is a number", func(r attributeRow) string { return r.Value }),
 }}
 
 var notesTable = tidy.Table[noteRow]{File: layout.Notes, Columns: []tidy.Column[noteRow]{
@@ -169,7 +201,7 @@ var notesTable = tidy.Table[noteRow]{File: layout.Notes, Columns: []tidy.Column[
 
 func date(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
-func jsonList[Item string | data.Ghost](items []Item) string {
+func jsonList[Item string | data.Ghost | data.Flag](items []Item) string {
 	if len(items) == 0 {
 		return ""
 	}

@@ -2,7 +2,6 @@ package importer
 
 import (
 	"fmt"
-	"slices"
 
 	"tailgate/data"
 	"tailgate/sim"
@@ -40,8 +39,7 @@ func usualIntervalS(samples []sample) float64 {
 	for i := range intervalsS {
 		intervalsS[i] = samples[i+1].timeS - samples[i].timeS
 	}
-	slices.Sort(intervalsS)
-	return intervalsS[(len(intervalsS)-1)/2]
+	return median(intervalsS)
 }
 
 // phasesOf halves rows that name no phase. The test half begins on a maneuver's boundary, if there was a script.

@@ -43,6 +43,9 @@ var labelColumns = []string{"participant", "phase", "maneuver", "cue", "conditio
 // inputColumns are read only when all are there, as in an export. Another simulator's throttle could mean anything.
 var inputColumns = [...]string{"wheel_rad", "throttle", "brake", "clock_s", "input_age_s", "raw_wheel", "raw_throttle", "raw_brake"}
 
+// clockColumn is the place of clock_s in inputColumns.
+const clockColumn = 3
+
 // tickSheet is a sheet whose columns have been found.
 type tickSheet struct {
 	*sheet.Sheet

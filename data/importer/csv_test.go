@@ -173,19 +173,6 @@ func TestOneParticipantsFaultSparesTheOthers(t *testing.T) {
 	}
 }
 
-func TestOtherUnitsAndTasksDrawAWarning(t *testing.T) {
-	truth := driven(protocolNamed("night").Conditions["night"].Task, 6)
-	for i := range truth.States {
-		truth.States[i].Follower.SpeedMps *= 3.6
-	}
-	got := strings.Join(readText(t, header+rowsOf(truth, "p1", "warm-up", 0, 0.1)).warnings, "\n")
-	for _, want := range []string{"in the brake at 4.5 s", "check that they are in m/s", `no phase "warm-up"`} {
-		if !strings.Contains(got, want) {
-			t.Errorf("%q lacks %q", got, want)
-		}
-	}
-}
-
 func TestImportNeverOverwrites(t *testing.T) {
 	store, truth := newStore(t), driven(sim.StudyTask(), 2)
 	train := header + rowsOf(truth, "p1", "train", 0, 0.1)
@@ -208,6 +195,7 @@ func FuzzCSV(f *testing.F) {
 	f.Add(rows)
 	f.Add("title\n" + strings.NewReplacer(",", ";", ".", ",").Replace(withColumn(withColumn(rows, "status", "interrupted"), "follower_heading", "0")))
 	f.Add(header + "p,t,0,0,0,0,0,0,0,swap\np,t,1e-320,1,1,1,1,1,1,swap\np,t,2e-320,9,0,0,0,0,0,swap\np,t,0.1,0,0,0,0,0,0,swap\n")
+	f.Add(roadHeader + "5,1,1,9\n5.1,1,2,9\n5.2,1,2,\n5.3,0,2,9\n5.4,0,2,9\n9,0,2,9\n9.1,0,0,9\n")
 	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, content string) { wantSound(t, read(t, save(t, folder, "fuzz.csv", content))) })
 }

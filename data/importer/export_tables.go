@@ -1,16 +1,14 @@
 package importer
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"tailgate/data"
 	"tailgate/data/internal/layout"
@@ -61,19 +59,32 @@ func (s *exportedSession) eventsIn(places map[attemptKey]data.AttemptID) []data.
 	return events
 }
 
-// withoutExportTables lets a user name every CSV file of an export, of which only the ticks are recordings.
-func withoutExportTables(paths []string) []string {
-	exports := map[string]bool{}
+// withoutExportTables lets a user name every file of an export, of which only the ticks are recordings.
+func withoutExportTables(paths []string, options Options) []string {
+	tablesIn := map[string][]string{} // by folder
 	for _, path := range paths {
-		if filepath.Base(path) == layout.Ticks && isExport(filepath.Dir(path)) {
-			exports[filepath.Dir(path)] = true
+		if folder := filepath.Dir(path); isTicksFile(path) && !missing(filepath.Join(folder, layout.Attempts)) && !missing(filepath.Join(folder, layout.Sessions)) {
+			tablesIn[folder] = exportedFiles(folder, options)
 		}
 	}
-	return slices.DeleteFunc(paths, func(path string) bool { return exports[filepath.Dir(path)] && filepath.Base(path) != layout.Ticks })
+	return slices.DeleteFunc(paths, func(path string) bool {
+		tables, inExport := tablesIn[filepath.Dir(path)]
+		passed := inExport && !isTicksFile(path)
+		if passed && len(tables) > 0 && !slices.Contains(tables, filepath.Base(path)) {
+			options.Warn(path + ": passed over, since it lies in an export but is no part of it; import it by itself")
+		}
+		return passed
+	})
 }
 
-func isExport(folder string) bool {
-	return !slices.ContainsFunc([]string{layout.Ticks, layout.Attempts, layout.Sessions}, func(name string) bool { return missing(filepath.Join(folder, name)) })
+// exportedFiles lists the tables that an export's dictionary names, or none if that cannot be read.
+func exportedFiles(folder string, options Options) (names []string) {
+	t := exportTables{folder: folder, options: options}
+	_ = t.read(layout.Dictionary, func(row *cells) { names = slices.Compact(append(names, row.text("file"))) }, "file")
+	if len(names) > 0 {
+		names = append(names, layout.Dictionary)
+	}
+	return names
 }
 
 func missing(path string) bool {
@@ -105,6 +116,10 @@ func (t *exportTables) protocolOf(session *exportedSession, exported bool) (Prot
 		if p, err = t.options.LoadProtocol(t.folder + string(filepath.Separator) + name); err != nil {
 			return p, err
 		}
+		// A session from an earlier release is known by its protocol's exact text, among other things.
+		if text, err := textfile.Read(path, maxCSVBytes); err == nil && len(t.sessions) > 0 {
+			p.Text = string(text.UTF8)
+		}
 	}
 	t.protocols[name] = p
 	return p, nil
@@ -114,7 +129,7 @@ func (t *exportTables) protocolOf(session *exportedSession, exported bool) (Prot
 func (f *csvFile) checkLength(r *attemptRows, listed int) error {
 	first, last := r.samples[0], r.samples[len(r.samples)-1]
 	everyTick := last.timeS-first.timeS < (float64(len(r.samples))-0.5)*sim.TickS
-	if last.place != f.endLine || len(r.samples) >= listed || !everyTick || filepath.Base(f.path) != layout.Ticks {
+	if last.place != f.endLine || len(r.samples) >= listed || !everyTick || !isTicksFile(f.path) {
 		return nil
 	}
 	return fmt.Errorf("line %d: %s ends after %d of the %d ticks in %s, so the file is cut short; copy it again or, if that is meant, give it another name",
@@ -123,16 +138,21 @@ func (f *csvFile) checkLength(r *attemptRows, listed int) error {
 
 func readExportTables(ticksPath string, options Options) (*exportTables, error) {
 	t := &exportTables{folder: filepath.Dir(ticksPath), options: options, sessions: map[string]*exportedSession{}, protocols: map[string]Protocol{}}
-	err := t.read(layout.Sessions, "protocol_file", t.addSession)
+	if ticksPath == textfile.StandardInput {
+		t.protocols[layout.Protocol] = options.Protocol // nothing lies beside a pipe
+		return t, nil
+	}
+	err := t.read(layout.Sessions, t.addSession, "participant", "protocol_file")
 	if _, lacking := errors.AsType[*sheet.HeaderError](err); lacking || err == nil && len(t.sessions) == 0 {
 		return t, nil // somebody else's file of that name
 	}
 	return t, errors.Join(err,
 		t.readKnown(layout.Attempts, "script", addAttempt), t.readKnown(layout.Notes, "text", addNote),
+		t.readKnown(layout.Attributes, "value", addAttribute),
 		t.readKnown(layout.Events, "kind", addEvent), t.readKnown(layout.Frames, "interval_s", addFrame))
 }
 
-func (t *exportTables) read(name, telltale string, add func(*cells)) error {
+func (t *exportTables) read(name string, add func(*cells), needed ...string) error {
 	path := filepath.Join(t.folder, name)
 	if missing(path) {
 		return nil
@@ -142,7 +162,7 @@ func (t *exportTables) read(name, telltale string, add func(*cells)) error {
 		return err
 	}
 	row := cells{columns: map[string]sheet.Column{}}
-	if row.Sheet, row.err = sheet.New(stream, "participant", telltale); row.err == nil {
+	if row.Sheet, row.err = sheet.New(stream, needed...); row.err == nil {
 		for row.err == nil && row.Next() {
 			add(&row)
 		}
@@ -156,19 +176,58 @@ func (t *exportTables) read(name, telltale string, add func(*cells)) error {
 
 // readKnown reads the rows of those who have a session.
 func (t *exportTables) readKnown(name, telltale string, add func(*exportedSession, *cells)) error {
-	ids := idCache{}
-	return t.read(name, telltale, func(row *cells) {
-		if session := t.sessions[ids.of(row.Text(row.column("participant")))]; session != nil {
+	ids, strangers := idCache{}, map[string]bool{}
+	err := t.read(name, func(row *cells) {
+		id := ids.of(row.Text(row.column("participant")))
+		if session := t.sessions[id]; session != nil {
 			add(session, row)
+		} else if len(strangers) < maxParticipants {
+			strangers[id] = true
 		}
-	})
+	}, "participant", telltale)
+	t.warnUnshared(slices.Collect(maps.Keys(strangers)), name, layout.Sessions, "those rows are passed over")
+	return err
+}
+
+// warnUnshared names the IDs that one table has and another lacks, as after a spreadsheet has turned 008 into 8.
+func (t *exportTables) warnUnshared(ids []string, has, lacks, consequence string) {
+	if slices.Sort(ids); len(ids) > 0 {
+		for i, id := range ids {
+			ids[i] = fmt.Sprintf("%.70q", id)
+		}
+		t.options.Warn(fmt.Sprintf("%s: %s has %s, but %s does not, so %s; if a program changed an ID, as from 008 to 8, change it back",
+			t.folder, has, listSome(ids), lacks, consequence))
+	}
+}
+
+// compareIDs warns of those that the ticks and the sessions do not share. A part of an export, saved under another name, may lack some.
+func (f *csvFile) compareIDs() {
+	var withoutSession, withoutTicks []string
+	for id := range f.lastLine {
+		if len(f.export.sessions) > 0 && f.export.sessions[id] == nil && f.exported {
+			withoutSession = append(withoutSession, id)
+		}
+	}
+	for id, session := range f.export.sessions {
+		hasTicks := slices.ContainsFunc(slices.Collect(maps.Values(session.attempts)), func(r *data.Recording) bool { return r.Attempt.Ticks > 0 })
+		if f.lastLine[id] == 0 && hasTicks && isTicksFile(f.path) {
+			withoutTicks = append(withoutTicks, id)
+		}
+	}
+	f.export.warnUnshared(withoutSession, filepath.Base(f.path), layout.Sessions, "the ticks come without notes, answers or attributes")
+	f.export.warnUnshared(withoutTicks, layout.Sessions, filepath.Base(f.path), "nothing is imported under such an ID")
+}
+
+// isTicksFile also knows an export's ticks that were compressed afterwards.
+func isTicksFile(path string) bool {
+	return strings.TrimSuffix(filepath.Base(path), ".gz") == layout.Ticks
 }
 
 func (t *exportTables) addSession(row *cells) {
 	s := &exportedSession{protocolFile: row.text("protocol_file"), attempts: map[attemptKey]*data.Recording{}, Session: data.Session{
 		Source: word(row, "source", sources), Driver: row.text("driver"), Seed: row.seed("seed"), Conditions: list[string](row, "conditions"),
 		OrderRow: row.integer("order_row"), Version: row.text("version"), StartedAt: row.date("started_at"), Finished: row.truth("finished"),
-		ExcludedBecause: row.text("excluded_because")}}
+		ExcludedBecause: row.text("excluded_because"), Identity: row.text("identity"), History: row.text("history")}}
 	t.sessions[idCache{}.of(row.text("participant"))] = s
 }
 
@@ -177,12 +236,20 @@ func addAttempt(s *exportedSession, row *cells) {
 		Role: word(row, "role", roles), Status: word(row, "status", statuses), Source: word(row, "source", sources), Ticks: row.integer("ticks"),
 		Script: row.text("script"), ScriptSeed: row.seed("script_seed"), ScriptSeenBefore: row.truth("script_seen_before"),
 		Ghosts: list[data.Ghost](row, "ghosts"), Device: row.text("device"), Calibration: row.text("calibration"),
-		Version: row.text("version"), StartedAt: row.date("started_at"),
-		Timing: data.Timing{RefreshPeriodS: row.number("refresh_period_s"), Frames: row.integer("frames"), DroppedFrames: row.integer("dropped_frames"), Poor: row.truth("poor_timing")}}}
+		Version: row.text("version"), StartedAt: row.date("started_at"), Flags: list[data.Flag](row, "flag_details"),
+		Timing: data.Timing{RefreshPeriodS: row.number("refresh_period_s"), Frames: row.integer("frames"), DroppedFrames: row.integer("dropped_frames"),
+			Poor: row.truth("poor_timing"), RenderScale: row.number("render_scale")}}}
 }
 
 func addNote(s *exportedSession, row *cells) {
 	s.Notes = append(s.Notes, data.Note{WrittenAt: row.date("written_at"), Text: row.text("text")})
+}
+
+func addAttribute(s *exportedSession, row *cells) {
+	attribute, err := data.ParseAttribute(row.text("name"), row.text("value"))
+	if s.Attributes = append(s.Attributes, attribute); err != nil {
+		row.keep(fmt.Errorf("line %d: %w", row.Line(), err))
+	}
 }
 
 func addEvent(s *exportedSession, row *cells) {
@@ -194,78 +261,4 @@ func addFrame(s *exportedSession, row *cells) {
 	if r := s.attempts[row.key()]; r != nil {
 		r.Frames = append(r.Frames, data.Frame{Tick: row.integer("tick"), IntervalS: row.number("interval_s"), InputAgeS: row.number("input_age_s")})
 	}
-}
-
-// cells reads a row by column name. An empty cell gives the zero value, and the first fault is kept.
-type cells struct {
-	*sheet.Sheet
-	columns map[string]sheet.Column
-	err     error
-}
-
-func (c *cells) keep(err error) {
-	if c.err == nil {
-		c.err = err
-	}
-}
-
-func (c *cells) column(name string) sheet.Column {
-	if _, known := c.columns[name]; !known {
-		c.columns[name] = c.Column(name)
-	}
-	return c.columns[name]
-}
-
-func (c *cells) text(name string) string { return strings.Clone(c.Verbatim(c.column(name))) }
-
-func (c *cells) key() attemptKey {
-	return attemptKey{c.text("condition"), c.text("phase"), c.integer("attempt")}
-}
-
-// value reads a cell that is not empty.
-func value[Value any](c *cells, name string, read func(sheet.Column) (Value, error)) (v Value) {
-	if column := c.column(name); !c.Empty(column) {
-		var err error
-		v, err = read(column)
-		c.keep(err)
-	}
-	return v
-}
-
-// parsed is [value] for a parser that knows nothing of sheets.
-func parsed[Value any](c *cells, name, expected string, parse func(string) (Value, error)) Value {
-	return value(c, name, func(column sheet.Column) (Value, error) {
-		v, err := parse(c.Text(column))
-		if err != nil {
-			return v, c.Errorf(column, "%.40q is not %s; restore the file as it was exported", c.Text(column), expected)
-		}
-		return v, nil
-	})
-}
-
-func (c *cells) number(name string) float64 { return value(c, name, c.Number) }
-func (c *cells) integer(name string) int    { return value(c, name, c.Integer) }
-func (c *cells) truth(name string) bool     { return parsed(c, name, "true or false", strconv.ParseBool) }
-
-func (c *cells) seed(name string) uint64 {
-	return parsed(c, name, "a seed", func(text string) (uint64, error) { return strconv.ParseUint(text, 10, 64) })
-}
-
-func (c *cells) date(name string) time.Time {
-	return parsed(c, name, "a date like 2017-11-22T11:25:46Z", func(text string) (time.Time, error) { return time.Parse(time.RFC3339, text) })
-}
-
-func list[Item any](c *cells, name string) []Item {
-	return parsed(c, name, "a JSON list", func(text string) (items []Item, err error) {
-		err = json.Unmarshal([]byte(text), &items)
-		return items, err
-	})
-}
-
-func word[Word ~string](c *cells, name string, words []Word) Word {
-	found, ok := oneOf(c.Text(c.column(name)), words)
-	if !ok {
-		c.keep(fmt.Errorf("line %d: %s must be one of %q; restore the file as it was exported", c.Line(), name, words))
-	}
-	return found
 }

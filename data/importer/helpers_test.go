@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -42,12 +43,18 @@ func protocolNamed(text string) Protocol {
 type reading struct {
 	items    []Item
 	warnings []string
+	news     string
 	err      error
 }
 
-func read(t testing.TB, paths ...string) (r reading) {
-	options := Options{Protocol: protocolNamed("study"), Warn: func(message string) { r.warnings = append(r.warnings, message) },
-		LoadProtocol: func(path string) (Protocol, error) { return protocolNamed(string(expect.Must(os.ReadFile(path)))), nil }}
+func read(t testing.TB, paths ...string) reading { return readWith(t, Options{}, paths...) }
+
+func readWith(t testing.TB, options Options, paths ...string) (r reading) {
+	options.Protocol, options.Rewrite = protocolNamed("study"), func(p Protocol) (Protocol, error) { return p, p.Conditions[""].Task.Validate() }
+	options.StoredProtocol = func(string) (Protocol, bool) { return Protocol{}, false }
+	options.LoadProtocol = func(path string) (Protocol, error) { return protocolNamed(string(expect.Must(os.ReadFile(path)))), nil }
+	options.Warn = func(message string) { r.warnings = append(r.warnings, message) }
+	options.Inform = func(message string) { r.news += message + "\n" }
 	for item, err := range Read(t.Context(), paths, options) {
 		if r.err = errors.Join(r.err, err); err == nil {
 			r.items = append(r.items, item)
@@ -67,6 +74,23 @@ func (r reading) into(t testing.TB, store *data.Store) (added int) {
 		}
 	}
 	return added
+}
+
+// wantWarnings takes a part of each warning, in order.
+func (r reading) wantWarnings(t testing.TB, parts ...string) {
+	t.Helper()
+	if r.err != nil || !slices.EqualFunc(r.warnings, parts, strings.Contains) {
+		t.Fatalf("got %v and the warnings %q, want %q", r.err, r.warnings, parts)
+	}
+}
+
+func (r reading) attempts() (attempts []data.Attempt) {
+	for _, item := range r.items {
+		for _, recording := range item.Recordings {
+			attempts = append(attempts, recording.Attempt)
+		}
+	}
+	return attempts
 }
 
 func (r reading) states() (states []sim.State) {

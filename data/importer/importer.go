@@ -1,10 +1,12 @@
-// Package importer reads recordings from the 2017 study's MAT-files and from CSV, and puts them on the tick grid.
+// Package importer reads recordings from tables and from the 2017 study's MAT-files, and puts them on the tick grid.
 package importer
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"iter"
 	"os"
 	"path/filepath"
@@ -16,7 +18,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"tailgate/data"
+	"tailgate/data/internal/layout"
 	"tailgate/data/textfile"
+	"tailgate/internal/words"
 	"tailgate/sim"
 )
 
@@ -84,8 +88,8 @@ func Read(ctx context.Context, paths []string, options Options) iter.Seq2[Item, 
 				return
 			}
 		}
-		for _, path := range trainFirst(withoutExportTables(tables)) {
-			if ctx.Err() != nil || !readCSV(ctx, path, options, format, yield) {
+		for _, path := range trainFirst(withoutExportTables(tables, options)) {
+			if ctx.Err() != nil || !readTable(ctx, path, options, format, yield) {
 				return
 			}
 		}
@@ -96,6 +100,8 @@ func Read(ctx context.Context, paths []string, options Options) iter.Seq2[Item, 
 func find(path string, warn func(string)) (pairs []studyPair, tables []string, err error) {
 	info, err := os.Stat(path)
 	switch {
+	case path == textfile.StandardInput:
+		return nil, []string{path}, nil
 	case err != nil:
 		return nil, nil, textfile.Describe(path, err)
 	case info.IsDir():
@@ -115,22 +121,60 @@ func findInFolder(folder string, warn func(string)) (pairs []studyPair, tables [
 	if err != nil {
 		return nil, nil, textfile.Describe(folder, err)
 	}
+	var passed []string
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
 		switch pair, ok := pairOf(path); {
-		case entry.IsDir() || strings.HasPrefix(entry.Name(), "."):
+		case strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$"): // hidden, or a spreadsheet's lock
+		case entry.IsDir():
+			passed = append(passed, entry.Name()+string(filepath.Separator))
 		case ok:
 			pairs = append(pairs, pair)
 		case hasExtension(path, ".mat"):
 			warn(path + ": passed over, since it is not named like a recording of the 2017 study")
-		case hasExtension(path, ".csv") || hasExtension(path, ".tsv"):
+		case hasExtension(withoutGzip(path), ".csv") || hasExtension(withoutGzip(path), ".tsv") || hasExtension(path, ".xlsx"):
 			tables = append(tables, path)
+		case startsWith(path, textfile.DatabaseMark):
+			warn(fmt.Sprintf("%s: passed over: %v", path, textfile.ErrDatabase))
+		case !hasExtension(path, ".toml") || !strings.HasPrefix(entry.Name(), "protocol"):
+			passed = append(passed, entry.Name())
 		}
+	}
+	if slices.ContainsFunc(tables, isTicksFile) {
+		passed = slices.DeleteFunc(passed, func(name string) bool {
+			return slices.Contains(layout.Others, strings.TrimSuffix(name, string(filepath.Separator)))
+		})
+	}
+	if len(passed) > 0 {
+		warn(fmt.Sprintf("%s: passed over %s; in a folder only its own .csv, .tsv, .csv.gz, .xlsx and .mat files are read, so name any other by itself", folder, listSome(passed)))
 	}
 	if len(pairs)+len(tables) == 0 {
 		err = fmt.Errorf("%s: this folder has no recordings; name the one that itself holds the %s*.mat or CSV files", folder, framesPrefix)
 	}
 	return pairs, tables, err
+}
+
+// listSome names the first of many items, and counts the rest.
+func listSome(items []string) string {
+	const mostNamed = 12
+	if len(items) > mostNamed {
+		items = append(items[:mostNamed:mostNamed], fmt.Sprint(len(items)-mostNamed, " more"))
+	}
+	return words.List(items)
+}
+
+// startsWith reads no pipe, whose first bytes would then be gone.
+func startsWith(path, mark string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	head := make([]byte, len(mark))
+	_, err = io.ReadFull(file, head)
+	return errors.Join(err, file.Close()) == nil && string(head) == mark
 }
 
 func hasExtension(path, extension string) bool {

@@ -15,7 +15,7 @@ import (
 // inform tells the user of a choice made for a participant.
 func (f *csvFile) inform(p *participantRows, message string) {
 	if f.options.Inform != nil {
-		f.options.Inform(fmt.Sprintf("%s: %s: %s", f.path, p.id, message))
+		f.options.Inform(fmt.Sprintf("%s: %s: %s", f.name, p.id, message))
 	}
 }
 
@@ -27,7 +27,7 @@ func (f *csvFile) prepare(p *participantRows) error {
 	var phases []*attemptRows
 	for _, r := range p.attempts {
 		if len(r.blankLines) > 0 {
-			f.options.Warn(fmt.Sprintf("%s: %s: line %d: a value is missing, so the row is left out (%s in all)", f.path, p.id, r.blankLines[0], words.Count(len(r.blankLines), "row")))
+			f.options.Warn(fmt.Sprintf("%s: %s: line %d: a value is missing, so the row is left out (%s in all)", f.name, p.id, r.blankLines[0], words.Count(len(r.blankLines), "row")))
 		}
 		if len(r.samples) == 0 && !f.unscripted {
 			return fmt.Errorf("line %d: every time in the phase is negative; count seconds from the start of its first maneuver", r.firstLine)
@@ -45,8 +45,8 @@ func (f *csvFile) prepare(p *participantRows) error {
 	}
 	ticks := 0.0
 	for _, r := range p.attempts {
-		if ticks += (r.samples[len(r.samples)-1].timeS - r.samples[0].timeS) * sim.TicksPerSecond; ticks > maxHeldTicks {
-			return fmt.Errorf("the phases come to over %d ticks; split the file", maxHeldTicks)
+		if ticks += (r.samples[len(r.samples)-1].timeS - r.samples[0].timeS) * sim.TicksPerSecond; ticks > float64(f.maxTicks()) {
+			return fmt.Errorf("the phases come to over %d ticks, or %d hours; import a part", f.maxTicks(), f.maxTicks()/sim.TicksPerSecond/3600)
 		}
 		snapToTicks(r.samples)
 		r.placeCars()
@@ -69,7 +69,7 @@ func (f *csvFile) finish(p *participantRows) (Item, error) {
 	}
 	item.Session.Participant, item.Session.Protocol = p.id, p.protocol.Text
 	if p.excluded && item.Session.ExcludedBecause == "" {
-		item.Session.ExcludedBecause = "marked as excluded in " + filepath.Base(f.path)
+		item.Session.ExcludedBecause = "marked as excluded in " + filepath.Base(f.name)
 		f.inform(p, "the excluded column leaves this participant out of analyses")
 	}
 	if first := p.attempts[0].attempt.Source; p.known == nil || (first == data.SourceSimulated) != (item.Session.Source == data.SourceSimulated) {
@@ -80,7 +80,7 @@ func (f *csvFile) finish(p *participantRows) (Item, error) {
 		key := attemptKey{r.attempt.Condition, r.attempt.Phase, r.attempt.Number}
 		known := p.known.attempt(key)
 		warn := func(message string) {
-			f.options.Warn(fmt.Sprintf("%s: %s %s: %s", f.path, p.id, r.attempt.Name(), message))
+			f.options.Warn(fmt.Sprintf("%s: %s %s: %s", f.name, p.id, r.attempt.Name(), message))
 		}
 		recording, trace, err := r.recording(warn)
 		if err == nil && known != nil {
@@ -89,7 +89,7 @@ func (f *csvFile) finish(p *participantRows) (Item, error) {
 		if err != nil {
 			return Item{}, err
 		}
-		r.samples = nil // frees the rows as the ticks grow
+		r.samples, r.inputs = nil, nil // frees the rows as the ticks grow
 		recording.Attempt.Version = cmp.Or(recording.Attempt.Version, f.options.Version)
 		if known != nil {
 			places[key], recording.Frames = data.AttemptID(i+1), known.Frames

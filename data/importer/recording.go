@@ -3,6 +3,7 @@ package importer
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"tailgate/data"
@@ -27,9 +28,6 @@ func (r *attemptRows) recording(warn func(string)) (data.Recording, sim.Trace, e
 	if !r.unscripted && r.has[leaderY] && (!r.has[leaderVy] || !r.has[leaderAy]) {
 		deriveLeader(trace, !r.has[leaderVy], !r.has[leaderAy])
 	}
-	if !trace.Task.Unscripted {
-		doubt(trace, warn)
-	}
 	if !r.analysed {
 		warn(unknownPhase(r.attempt.Phase))
 	}
@@ -39,17 +37,19 @@ func (r *attemptRows) recording(warn func(string)) (data.Recording, sim.Trace, e
 		holdCues(trace, r.samples)
 	}
 	recording := data.Recording{Attempt: r.attempt, Ticks: withControls(trace)}
-	for _, f := range r.faults {
-		warn(fmt.Sprintf("line %d: %s", f.place, f.problem))
+	if !r.checked {
+		recording.Attempt.Flags = flagsOf(slices.Concat(r.faults, r.findFaults(trace)), "line", warn)
+	}
+	if flag, found := data.NotFollowing(trace); found {
+		warn(fmt.Sprintf("this is not car following: %s; flagged as %s", flag.Detail, flag.Name))
 	}
 	recording.Attempt.Script = scriptLetters(trace.Task, script, r.attempt.Script)
 	if recording.Attempt.Status == data.StatusRunning {
 		recording.Attempt.Status = data.StatusInterrupted
 	}
 	if exact {
-		for i, s := range r.samples {
-			s.State = trace.States[i]
-			recording.Ticks[i] = s.Tick
+		for i, in := range r.inputs {
+			recording.Ticks[i] = data.Tick{State: trace.States[i], Controls: in.Controls, ClockS: in.ClockS, InputAgeS: in.InputAgeS, Raw: in.Raw, Derived: in.Derived}
 		}
 	}
 	return recording, trace, nil

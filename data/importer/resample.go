@@ -3,7 +3,6 @@ package importer
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"tailgate/data"
 	"tailgate/sim"
@@ -25,7 +24,7 @@ const (
 
 // sample is one row or frame, at any time. place is its line or frame number.
 type sample struct {
-	data.Tick
+	State sim.State
 	timeS float64
 	place int
 }
@@ -189,31 +188,6 @@ func deriveLeader(trace sim.Trace, speed, acceleration bool) {
 				span[i].Leader.AyMps2 = motion[span[i].Tick%length].AyMps2
 			}
 		}
-	}
-}
-
-// doubt warns of motion that suggests other units, another frame of reference or another task.
-func doubt(trace sim.Trace, warn func(string)) {
-	const speedToleranceMps, distanceTolerance = 0.75, 0.05
-	for _, span := range maneuverSpans(trace) {
-		first, last, length := span[0], span[len(span)-1], trace.Task.ManeuverTicks()
-		motion := scripted(trace.Task, first.Maneuver, sim.RightLane)
-		got, want := last.Leader.VxMps-first.Leader.VxMps, motion[last.Tick%length].VxMps-motion[first.Tick%length].VxMps
-		if math.Abs(got-want) > speedToleranceMps {
-			warn(fmt.Sprintf("in the %s at %.1f s the leader's speed changes by %.1f m/s, but by %.1f in the protocol; check the units and --protocol",
-				trace.Task.Maneuvers[first.Maneuver].Name, first.TimeS(), got, want))
-			break
-		}
-	}
-	states, impliedM := trace.States, 0.0
-	for _, s := range states[1:] {
-		impliedM += s.Follower.VxMps() * sim.TickS
-	}
-	if coveredM := states[len(states)-1].Follower.XM - states[0].Follower.XM; math.Abs(coveredM-impliedM) > distanceTolerance*math.Abs(coveredM)+1 {
-		warn(fmt.Sprintf("the follower covers %.0f m, but its speed and heading imply %.0f m; check that they are in m/s and radians", coveredM, impliedM))
-	}
-	if i := slices.IndexFunc(states, func(s sim.State) bool { return math.Abs(s.Leader.YM) > sim.RoadEdgeM }); i >= 0 {
-		warn(fmt.Sprintf("at %.1f s the leader is off the road, at y = %.1f m; y must be 0 on the centre line", states[i].TimeS(), states[i].Leader.YM))
 	}
 }
 

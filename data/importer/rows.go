@@ -19,13 +19,13 @@ type participantRows struct {
 	protocol    Protocol
 	known       *exportedSession // nil unless an export's tables describe them
 	// hasConditions is false where a column named condition may mean anything.
-	hasConditions bool
-	unscripted    bool
-	excluded      bool // by the column of that name
-	attempts      []*attemptRows
-	byKey         map[attemptKey]*attemptRows // as written, and as the protocol spells it
-	rows          int
-	err           error
+	hasConditions   bool
+	unscripted      bool
+	excluded        bool // by the column of that name
+	attempts        []*attemptRows
+	byKey           map[attemptKey]*attemptRows // as written, and as the protocol spells it
+	totalRows, rows int
+	err             error
 }
 
 type attemptKey struct {
@@ -35,11 +35,14 @@ type attemptKey struct {
 
 // attemptRows gathers one attempt's rows.
 type attemptRows struct {
-	attempt    data.Attempt
-	analysed   bool // its role is known
-	samples    []sample
-	has        [quantityCount]bool
-	hasInputs  bool
+	attempt   data.Attempt
+	analysed  bool // its role is known
+	samples   []sample
+	inputs    []tickInputs // for each sample, while hasInputs holds
+	has       [quantityCount]bool
+	hasInputs bool
+	// checked marks an export of an import. Its flags come from the rows as they were recorded, which tell more than their ticks.
+	checked    bool
 	hasCues    bool
 	unscripted bool
 	firstLine  int
@@ -54,6 +57,10 @@ func (f *csvFile) begin(rows *tickSheet) *participantRows {
 		return p
 	} else if p.err != nil {
 		p.err = rows.Errorf(rows.participant, "%w", p.err)
+		return p
+	}
+	if p.totalRows = f.rowCount[p.id]; p.totalRows > f.maxTicks() {
+		p.err = fmt.Errorf("line %d: the participant has %d rows, and the limit is %d; import a part", rows.Line(), p.totalRows, f.maxTicks())
 		return p
 	}
 	p.known = f.export.sessions[p.id]
@@ -86,6 +93,10 @@ func (p *participantRows) add(rows *tickSheet) error {
 		_, kept := oneOf(rows.Text(rows.excluded), []string{"false", "f", "no", "n", "0", "0.0", "NaN"})
 		p.excluded = p.excluded || !kept
 	}
+	if n := len(r.samples); n == cap(r.samples) {
+		// The small steps of append would leave five times the memory behind as garbage.
+		r.samples = append(make([]sample, 0, n+min(n, max(p.totalRows-p.rows, 0))+1), r.samples...)
+	}
 	return r.add(rows)
 }
 
@@ -115,6 +126,7 @@ func (p *participantRows) attemptFor(key attemptKey, rows *tickSheet) (*attemptR
 		attempt: data.Attempt{Role: role, Status: data.StatusComplete, Source: data.SourceImport}}
 	if known := p.known.attempt(key); known != nil {
 		r.attempt, r.analysed = known.Attempt, true
+		r.checked = p.known.Identity != "" && rows.exported && rows.Empty(rows.inputs[clockColumn])
 	}
 	r.attempt.Condition, r.attempt.Phase, r.attempt.Number, r.attempt.Task = key.condition, key.phase, key.number, settings.Task
 	if role, ok := oneOf(rows.Text(rows.role), roles); ok && rows.exported {
@@ -166,8 +178,9 @@ func (r *attemptRows) add(rows *tickSheet) error {
 			return err
 		}
 	}
+	var inputs tickInputs
 	if r.hasInputs = r.hasInputs && !rows.Empty(rows.inputs[0]); r.hasInputs {
-		if err := readInputs(rows, &s.Tick); err != nil {
+		if err := readInputs(rows, &inputs); err != nil {
 			return err
 		}
 	}
@@ -190,7 +203,9 @@ func (r *attemptRows) add(rows *tickSheet) error {
 			return rows.Errorf(rows.quantities[sampleTime], "%w", err)
 		}
 	}
-	r.samples = append(r.samples, s)
+	if r.samples = append(r.samples, s); r.hasInputs {
+		r.inputs = append(r.inputs, inputs)
+	}
 	return nil
 }
 
@@ -230,8 +245,16 @@ func (r *attemptRows) readScripted(rows *tickSheet, s *sim.State) (err error) {
 	return err
 }
 
-func readInputs(rows *tickSheet, t *data.Tick) error {
-	const clock, age, raw = 3, 4, 5 // places in inputColumns
+// tickInputs is the part of a [data.Tick] that only an export's rows have.
+type tickInputs struct {
+	Controls          sim.Controls
+	ClockS, InputAgeS float64
+	Raw               data.RawAxes
+	Derived           bool
+}
+
+func readInputs(rows *tickSheet, t *tickInputs) error {
+	const clock, age, raw = clockColumn, clockColumn + 1, clockColumn + 2
 	t.Derived, t.Raw.Present = rows.Empty(rows.inputs[clock]), !rows.Empty(rows.inputs[raw])
 	var err error
 	for i, into := range [raw]*float64{&t.Controls.WheelRad, &t.Controls.Throttle, &t.Controls.Brake, &t.ClockS, &t.InputAgeS} {

@@ -35,8 +35,6 @@ const (
 	startFrames = 30
 	// staleFrameM is well above the residual of a good frame and well below one frame's travel.
 	staleFrameM = 0.3
-	// jumpM is beyond what a few stale frames explain.
-	jumpM = 10.0
 	// No car changes speed by glitchMps in one frame, but the simulator reported that for up to glitchFrames at a rail.
 	glitchMps    = 3.0
 	glitchFrames = 6
@@ -78,7 +76,7 @@ func (p studyPair) read(options Options) (Item, error) {
 	if err != nil {
 		return Item{}, textfile.Describe(scriptPath, err)
 	}
-	states, err := readFrames(framesPath, script, warn)
+	states, samples, err := readFrames(framesPath, script, warn)
 	if err != nil {
 		return Item{}, textfile.Describe(framesPath, err)
 	}
@@ -87,9 +85,9 @@ func (p studyPair) read(options Options) (Item, error) {
 		warn(unknownPhase(name))
 	}
 	trace := sim.Trace{Task: settings.Task, States: states}
-	doubt(trace, warn)
+	flags := flagsOf(slices.Concat(followerTrack(samples, true).faults(), taskFaults(trace, samples)), "frame", warn)
 	attempt := data.Attempt{Phase: name, Role: role, Number: 1, Status: data.StatusComplete, Task: settings.Task,
-		Script: settings.Task.FormatScript(script.maneuvers), Source: data.SourceImport, Version: options.Version}
+		Script: settings.Task.FormatScript(script.maneuvers), Source: data.SourceImport, Version: options.Version, Flags: flags}
 	return Item{Path: framesPath, Imported: data.Imported{
 		Session:    data.Session{Participant: id, Source: data.SourceImport, Protocol: options.Protocol.Text, Version: options.Version, Finished: true},
 		Recordings: []data.Recording{{Attempt: attempt, Ticks: withControls(trace)}},
@@ -194,14 +192,14 @@ func (f studyFrame) follower() sim.Follower {
 	return car
 }
 
-func readFrames(path string, script studyScript, warn func(string)) ([]sim.State, error) {
+func readFrames(path string, script studyScript, warn func(string)) ([]sim.State, []sample, error) {
 	frames, err := loadFrames(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	first, err := align(frames, script, warn)
+	first, err := align(frames, script)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	frames = frames[first:]
 	bridgeGlitches(frames, func(i int) {
@@ -213,18 +211,18 @@ func readFrames(path string, script studyScript, warn func(string)) ([]sim.State
 		samples[i].State.Follower = f.follower()
 	}
 	if err := checkClock(samples, "frame"); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	states := resample(samples, sim.TicksPerStep, len(script.steps)*sim.TicksPerStep-1)
 	if len(states) == 0 {
-		return nil, errors.New("the recording lies outside its script; check that the two files belong together")
+		return nil, nil, errors.New("the recording lies outside its script; check that the two files belong together")
 	}
 	for i := range states {
 		tick := states[i].Tick
 		states[i].Leader = script.within(tick/sim.TicksPerStep-1, float64(tick%sim.TicksPerStep)*sim.TickS)
 		states[i].Maneuver = script.maneuvers[tick/script.task.ManeuverTicks()]
 	}
-	return states, nil
+	return states, samples, nil
 }
 
 func loadFrames(path string) ([]studyFrame, error) {
@@ -259,7 +257,7 @@ func loadFrames(path string) ([]studyFrame, error) {
 
 // align moves the frames onto the script's clock, by the lag at which the recorded leader matches the script's.
 // The median leaves stale frames no say. It returns the first frame that is not left over from the run before.
-func align(frames []studyFrame, script studyScript, warn func(string)) (first int, err error) {
+func align(frames []studyFrame, script studyScript) (first int, err error) {
 	lagsS := make([]float64, len(frames))
 	for i, f := range frames {
 		lagsS[i] = script.timeAt(f.leaderXM) - f.timeS
@@ -268,7 +266,7 @@ func align(frames []studyFrame, script studyScript, warn func(string)) (first in
 	for i := range frames {
 		frames[i].timeS += lagsS[len(lagsS)/2]
 	}
-	astray, jumped := 0, false
+	astray := 0
 	for i, f := range frames {
 		leaderOffM, followerOffM := math.Abs(f.leaderXM-script.xAt(f.timeS)), 0.0
 		if i > 0 {
@@ -278,9 +276,6 @@ func align(frames []studyFrame, script studyScript, warn func(string)) (first in
 		switch {
 		case i < startFrames && max(leaderOffM, followerOffM) > staleFrameM:
 			first = i + 1
-		case followerOffM > jumpM && !jumped:
-			jumped = true
-			warn(fmt.Sprintf("frame %d (%.2f s): the follower jumps %.1f m; look at the replay before using this recording", i+1, f.timeS, followerOffM))
 		case !(leaderOffM <= staleFrameM):
 			if astray++; astray > len(frames)/20 {
 				return 0, fmt.Errorf("frame %d: the leader is %.1f m from where its script puts it, as in many frames before; check that the two files belong together", i+1, leaderOffM)

@@ -21,6 +21,12 @@ import (
 // ErrCodePage marks a file whose code page cannot be told from its bytes.
 var ErrCodePage = errors.New("save the file as UTF-8")
 
+// DatabaseMark begins every SQLite file.
+const DatabaseMark = "SQLite format 3\x00"
+
+// ErrDatabase marks an SQLite file given in place of text.
+var ErrDatabase = errors.New("this is an SQLite database; if it is a study, 'tailgate merge' brings it into yours, and --db opens it")
+
 const utf8Mark = "\xef\xbb\xbf"
 
 // CodePage finds an encoding by a name such as "windows-1251", "cp1250", "latin1" or "shift_jis".
@@ -33,23 +39,24 @@ func CodePage(name string) (encoding.Encoding, error) {
 }
 
 // detect returns what turns the content into UTF-8 without a byte-order mark.
-func detect(content *io.SectionReader, codePage string) (decoder transform.Transformer, warning string, err error) {
-	head := make([]byte, 512)
-	n, err := content.ReadAt(head, 0)
-	if err != nil && !errors.Is(err, io.EOF) {
+func detect(content content, codePage string) (decoder transform.Transformer, warning string, err error) {
+	head, err := io.ReadAll(io.LimitReader(content.fromStart(), 512))
+	if err != nil {
 		return nil, "", err
 	}
-	head = head[:n]
+	if bytes.HasPrefix(head, []byte(DatabaseMark)) {
+		return nil, "", ErrDatabase
+	}
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, "", errors.New("this is a workbook, document or archive, not text; save it as plain text or CSV")
 	}
 	if wide := wideEncoding(head); wide != nil {
-		if content.Size()%2 != 0 {
+		if content.sizeBytes%2 != 0 {
 			return nil, "", errors.New("the UTF-16 text ends in the middle of a character; the file is cut short, so copy it again")
 		}
 		return wide.NewDecoder(), "", nil
 	}
-	found, err := survey(io.NewSectionReader(content, 0, content.Size()))
+	found, err := survey(content.fromStart())
 	marked := bytes.HasPrefix(head, []byte(utf8Mark))
 	switch {
 	case err != nil:

@@ -11,8 +11,14 @@ import (
 	"unicode/utf8"
 )
 
-// maxJSONDepth is far above that of any file we read.
-const maxJSONDepth = 64
+// Limits, far above any file that we read. An entry of two bytes can take a hundred in memory, so a file's size bounds too little.
+const (
+	maxJSONDepth      = 64
+	maxJSONContainers = 4_000_000 // lists and objects
+	// The entries after the first shortJSONEntries of each list or object are counted together.
+	shortJSONEntries   = 1000
+	maxLongJSONEntries = 1_000_000
+)
 
 // DecodeJSON decodes the text, passing over unknown keys. Its errors name the file, line, column and key.
 // It refuses what would otherwise be misread in silence: a key given twice, and null in a list,
@@ -130,6 +136,8 @@ type jsonPlace struct {
 	offset int
 	token  []byte
 	levels []jsonLevel
+	// Counts so far, for the limits.
+	containers, longEntries int
 }
 
 func (p *jsonPlace) key() string {
@@ -153,6 +161,10 @@ func (p *jsonPlace) problem() string {
 	case len(p.levels) > maxJSONDepth:
 		p.levels = p.levels[:1]
 		return fmt.Sprintf("lists and objects are nested over %d deep; check that this is the right file", maxJSONDepth)
+	case p.containers > maxJSONContainers:
+		return fmt.Sprintf("there are over %d lists and objects; check that this is the right file, or split it", maxJSONContainers)
+	case p.longEntries > maxLongJSONEntries:
+		return fmt.Sprintf("lists and objects run to over %d entries; check that this is the right file, or split it", maxLongJSONEntries)
 	case level.repeated:
 		return "this key is given twice; keep one"
 	case word == "nan", word == "na", word == "inf", word == "infinity", word == "null" && level.names == nil:
@@ -174,7 +186,9 @@ func walkJSON(text []byte, visit func(*jsonPlace) bool) {
 			at.levels, wantName = at.levels[:max(top, 0)], false
 		case first == ',':
 			if top >= 0 {
-				at.levels[top].index++
+				if at.levels[top].index++; at.levels[top].index >= shortJSONEntries {
+					at.longEntries++
+				}
 				wantName = at.levels[top].names != nil
 			}
 		case wantName:
@@ -184,9 +198,9 @@ func walkJSON(text []byte, visit func(*jsonPlace) bool) {
 		case !visit(&at):
 			return
 		case first == '[':
-			at.levels = append(at.levels, jsonLevel{})
+			at.levels, at.containers = append(at.levels, jsonLevel{}), at.containers+1
 		case first == '{':
-			at.levels, wantName = append(at.levels, jsonLevel{names: map[string]bool{}}), true
+			at.levels, at.containers, wantName = append(at.levels, jsonLevel{names: map[string]bool{}}), at.containers+1, true
 		}
 	}
 }

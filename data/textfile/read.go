@@ -3,6 +3,7 @@ package textfile
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -38,26 +39,33 @@ type Stream struct {
 	io.Reader
 	io.Closer
 	Warning string
-	content *io.SectionReader
+	content content
 	decoder transform.Transformer
 }
 
 // Rewind goes back to the start, even of a pipe.
 func (s *Stream) Rewind() {
-	s.Reader = transform.NewReader(io.NewSectionReader(s.content, 0, s.content.Size()), transform.Chain(s.decoder, lineEnds{}))
+	s.Reader = transform.NewReader(s.content.fromStart(), transform.Chain(s.decoder, lineEnds{}))
 }
 
-// Open opens a file of at most limitBytes. codePage, such as "windows-1251", is used only if the file
+// StandardInput is the path that stands for it.
+const StandardInput = "-"
+
+// Open opens a file, compressed by gzip or not, of at most limitBytes. codePage, such as "windows-1251", is used only if the file
 // is neither UTF-8 nor UTF-16; left empty, Western European text is recognised and any other refused.
-func Open(path string, limitBytes int64, codePage string) (*Stream, error) {
-	file, err := os.Open(path)
-	if err != nil {
+func Open(path string, limitBytes int64, codePage string) (stream *Stream, err error) {
+	file, closer := os.Stdin, io.Closer(io.NopCloser(nil))
+	if path == StandardInput {
+		path = "standard input"
+	} else if file, err = os.Open(path); err != nil {
 		return nil, Describe(path, err)
+	} else {
+		closer = file
 	}
-	stream, err := decode(file, limitBytes, codePage)
-	if err != nil {
-		return nil, Describe(path, errors.Join(err, file.Close()))
+	if stream, err = decode(file, limitBytes, codePage); err != nil {
+		return nil, Describe(path, errors.Join(err, closer.Close()))
 	}
+	stream.Closer = closer
 	if stream.Warning != "" {
 		stream.Warning = path + ": " + stream.Warning
 	}
@@ -65,7 +73,11 @@ func Open(path string, limitBytes int64, codePage string) (*Stream, error) {
 }
 
 func decode(file *os.File, limitBytes int64, codePage string) (*Stream, error) {
-	content, err := rereadable(file, limitBytes)
+	raw, err := rereadable(file, limitBytes)
+	if err != nil {
+		return nil, err
+	}
+	content, err := unpacked(raw, limitBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +85,7 @@ func decode(file *os.File, limitBytes int64, codePage string) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	stream := &Stream{Closer: file, Warning: warning, content: content, decoder: decoder}
+	stream := &Stream{Warning: warning, content: content, decoder: decoder}
 	stream.Rewind()
 	return stream, nil
 }
@@ -102,6 +114,40 @@ func rereadable(file *os.File, limitBytes int64) (*io.SectionReader, error) {
 	}
 	return content, nil
 }
+
+// content is a file's bytes, which can be read any number of times.
+type content struct {
+	fromStart func() io.Reader
+	sizeBytes int64
+}
+
+// unpacked expands gzip afresh on each reading, so that it takes no memory.
+func unpacked(raw *io.SectionReader, limitBytes int64) (content, error) {
+	plain := content{func() io.Reader { return io.NewSectionReader(raw, 0, raw.Size()) }, raw.Size()}
+	expanded, err := gzip.NewReader(plain.fromStart())
+	if errors.Is(err, gzip.ErrHeader) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return plain, nil
+	}
+	var size int64
+	limitBytes = min(limitBytes, ExpansionLimitBytes(raw.Size()))
+	if err == nil {
+		size, err = io.Copy(io.Discard, io.LimitReader(expanded, limitBytes+1))
+	}
+	switch {
+	case err != nil:
+		return content{}, fmt.Errorf("the compressed file is cut short or damaged (%w); copy it again", err)
+	case size > limitBytes:
+		return content{}, fmt.Errorf("the compressed file expands to over %s; check that it is the right one, and unpack it first", Size(limitBytes))
+	}
+	return content{func() io.Reader {
+		_ = expanded.Reset(plain.fromStart()) // a failure comes back from Read
+		return expanded
+	}, size}, nil
+}
+
+// ExpansionLimitBytes is the most that a compressed file may hold: 100 times its size, and 16 MiB more.
+// Tables of numbers shrink about tenfold.
+func ExpansionLimitBytes(compressedBytes int64) int64 { return (100*compressedBytes>>20 + 16) << 20 }
 
 // Size writes a limit in the largest binary unit that divides it.
 func Size(sizeBytes int64) string {

@@ -83,16 +83,17 @@ func TestJSONMistakesNameTheirPlace(t *testing.T) {
 		Demos []struct{ Cost []float64 }
 	}
 	for content, message := range map[string]string{
-		"{\"demos\": [{},\n {\"cost\": [1, NaN]}]}":   "f.json: line 2, column 15: demos[1].cost[1]: NaN is not a finite number",
-		`{"demos": [{"cost": [-Infinity]}]}`:          "demos[0].cost[0]: -Infinity is not",
-		`{"demos": [{"cost": [1, null]}]}`:            "demos[0].cost[1]: null is not",
-		`{"demos": [{"cost": [1e999]}]}`:              "demos[0].cost[0]: found 1e999; give a finite number",
-		`{"demos": [{"cost": [1, "2"]}]}`:             "column 25: demos[0].cost[1]: found text; give a finite number",
-		`{"demos": [{"cost": {"a": 1}}]}`:             "demos[0].cost: found an object; give a list",
-		`{"demos": [], "demos": []}`:                  "demos: this key is given twice",
-		`{"demos": [{"cost": [1,`:                     "demos[0].cost[0]: the JSON ends too soon",
-		`{"demos": [{"cost": [1,]}]}`:                 "column 24: demos[0].cost[0]: this is not JSON",
-		`{"other": ` + strings.Repeat("[", 1_000_000): "other: lists and objects are nested over 64 deep",
+		"{\"demos\": [{},\n {\"cost\": [1, NaN]}]}":     "f.json: line 2, column 15: demos[1].cost[1]: NaN is not a finite number",
+		`{"demos": [{"cost": [-Infinity]}]}`:            "demos[0].cost[0]: -Infinity is not",
+		`{"demos": [{"cost": [1, null]}]}`:              "demos[0].cost[1]: null is not",
+		`{"demos": [{"cost": [1e999]}]}`:                "demos[0].cost[0]: found 1e999; give a finite number",
+		`{"demos": [{"cost": [1, "2"]}]}`:               "column 25: demos[0].cost[1]: found text; give a finite number",
+		`{"demos": [{"cost": {"a": 1}}]}`:               "demos[0].cost: found an object; give a list",
+		`{"demos": [], "demos": []}`:                    "demos: this key is given twice",
+		`{"demos": [{"cost": [1,`:                       "demos[0].cost[0]: the JSON ends too soon",
+		`{"demos": [{"cost": [1,]}]}`:                   "column 24: demos[0].cost[0]: this is not JSON",
+		`{"other": ` + strings.Repeat("[", 1_000_000):   "other: lists and objects are nested over 64 deep",
+		`{"demos": [` + strings.Repeat("0,", 1_100_000): "demos[1001000]: lists and objects run to over 1000000 entries",
 		" \n": "the file is empty",
 	} {
 		expect.Error(t, DecodeJSON(Text{Path: "f.json", UTF8: []byte(content)}, &into), message)
