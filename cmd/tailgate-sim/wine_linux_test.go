@@ -117,7 +117,7 @@ func TestWindowsAndLinuxShareAStudy(t *testing.T) {
 	}
 	d.tailgate("import", "data", "--db", "from-linux.db")
 	d.run(linux, "import", "données", "--db", "from-windows.db")
-	d.tailgate("merge", "from-windows.db", "--db", "from-linux.db")
+	d.tailgate("merge", "*-windows.db", "--db", "from-linux.db")
 	d.tailgate("remove", "CON", "--yes")
 	d.run(linux, "check")
 }

@@ -22,22 +22,22 @@ func main() {
 		stop()
 	})
 	cobra.MousetrapHelpText = "" // or cobra would turn away whoever double-clicks
-	run := func(args ...string) int { return execute(ctx, args, os.Stdin, os.Stdout, os.Stderr) }
+	args := console.Arguments()
+	run := func(args []string) int { return execute(ctx, args, os.Stdin, os.Stdout, os.Stderr) }
 	if console.ClosesOnExit() {
-		os.Exit(runInOwnConsole(run))
+		os.Exit(runInOwnConsole(run, args))
 	}
-	os.Exit(run(os.Args[1:]...))
+	os.Exit(run(args))
 }
 
 // runInOwnConsole serves a double-click, which starts the demo, and a shortcut. It keeps the console open until its messages are read.
-func runInOwnConsole(run func(args ...string) int) int {
+func runInOwnConsole(run func([]string) int, args []string) int {
 	dismissed := make(chan os.Signal, 1)
 	signal.Notify(dismissed, syscall.SIGTERM) // the console's close button
-	args := os.Args[1:]
 	if len(args) == 0 {
 		args = []string{"demo"}
 	}
-	status := run(args...)
+	status := run(args)
 	fmt.Fprint(os.Stderr, "\nFor the other commands, open a terminal in tailgate's folder and type .\\tailgate --help\nPress Enter to close this window.")
 	go func() {
 		_, _ = fmt.Scanln() // whatever was typed

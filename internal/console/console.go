@@ -1,4 +1,4 @@
-// Package console is what both programs need to know of the terminal that they were started from.
+// Package console is what both programs need to know of the terminal and desktop that they were started from.
 package console
 
 import (

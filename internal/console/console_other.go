@@ -2,7 +2,11 @@
 
 package console
 
-import "os"
+import (
+	"os"
+	"os/exec"
+	"runtime"
+)
 
 func enableANSI(*os.File) bool { return true }
 
@@ -11,3 +15,18 @@ func ClosesOnExit() bool { return false }
 
 // TellDoubleClicker shows a message to whoever double-clicked a program that has no console. That happens only on Windows.
 func TellDoubleClicker(string) {}
+
+// Arguments returns the command line after the program's name.
+func Arguments() []string { return os.Args[1:] }
+
+// Open shows a file in the desktop's program for it. It does not wait, since the opener may be that program itself.
+func Open(absolutePath string) error {
+	opener := exec.Command("xdg-open", absolutePath)
+	if runtime.GOOS == "darwin" {
+		opener = exec.Command("open", absolutePath)
+	}
+	if err := opener.Start(); err != nil {
+		return err
+	}
+	return opener.Process.Release()
+}

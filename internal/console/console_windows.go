@@ -2,6 +2,8 @@ package console
 
 import (
 	"os"
+	"path/filepath"
+	"strings"
 	"unsafe"
 
 	"github.com/inconshreveable/mousetrap"
@@ -31,4 +33,22 @@ func TellDoubleClicker(message string) {
 	if mousetrap.StartedByExplorer() {
 		_, _ = windows.MessageBox(0, windows.StringToUTF16Ptr(message), windows.StringToUTF16Ptr("tailgate"), windows.MB_ICONINFORMATION)
 	}
+}
+
+// Arguments returns the command line after the program's name. Windows's shells leave a pattern such as data\*.csv to the program.
+func Arguments() []string {
+	var args []string
+	for _, arg := range os.Args[1:] {
+		if matches, _ := filepath.Glob(arg); matches != nil && strings.Contains(arg, "*") {
+			args = append(args, matches...)
+		} else {
+			args = append(args, arg)
+		}
+	}
+	return args
+}
+
+// Open shows a file in the desktop's program for it. Starting explorer.exe would split the path at a comma.
+func Open(absolutePath string) error {
+	return windows.ShellExecute(0, nil, windows.StringToUTF16Ptr(absolutePath), nil, nil, windows.SW_SHOWNORMAL)
 }
