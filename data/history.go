@@ -5,6 +5,9 @@ import (
 	"database/sql"
 	"encoding/hex"
 	"encoding/json"
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -97,4 +100,88 @@ func recordChange(tx *sql.Tx, id string, f field, from, to string) error {
 func writeHistory(tx *sql.Tx, id string, h history) error {
 	_, err := tx.Exec(`UPDATE participants SET history = ? WHERE participant = ?`, h.String(), id)
 	return err
+}
+
+// history returns a session's history, with the values that it has now.
+func (session Session) history() history {
+	h := parseHistory(session.History, session.Notes, session.ExcludedBecause)
+	h.holds(idField, session.Participant)
+	h.holds(exclusionField, session.ExcludedBecause)
+	for _, a := range session.Attributes {
+		h.holds(attributeField(a.Name), a.Value)
+	}
+	return h
+}
+
+// newcomerHistory is the history of a session that arrives, and is stored under an ID that may not be its own.
+func newcomerHistory(in Session, id string) history {
+	h := in.history()
+	h.markReceived(in)
+	if id != in.Participant {
+		h.add(idField, id)
+	}
+	return h
+}
+
+// markReceived notes an ID that comes with no record of those before it. Version 1 kept none, so when
+// such a study later has another ID for the session, that can only be taken for a rename.
+func (h history) markReceived(in Session) {
+	if parseHistory(in.History, nil, "").count(idField, in.Participant) == 0 {
+		h.holds(receivedIDField, in.Participant)
+	}
+}
+
+// reconcile takes the exclusion and the attributes that changed only on the other side, and reports whether the ID did.
+// What changed on both sides stays ours, with a warning.
+func (r *receiver) reconcile(stored Session, in incoming) (rename bool, err error) {
+	ours, theirs := stored.history(), in.history()
+	merged := maps.Clone(ours)
+	for key, count := range theirs {
+		merged[key] = max(merged[key], count)
+	}
+	takeTheirs := func(f field, our, their string) bool {
+		weSaw, theySaw := ours.count(f, their) >= theirs.count(f, their), theirs.count(f, our) >= ours.count(f, our)
+		if f == idField && !weSaw && ours.count(receivedIDField, our) > 0 {
+			theySaw = true
+		}
+		if our != their && weSaw == theySaw {
+			r.warn("was changed on both sides: %s is %s here and %s there; ours is kept", f, shown(our), shown(their))
+			merged.add(f, our) // now the newer, so this is said once and a merge the other way takes ours
+		}
+		return our != their && theySaw && !weSaw
+	}
+	id := stored.Participant
+	if !in.byID && id != in.Participant {
+		if rename = takeTheirs(idField, strings.TrimPrefix(id, r.naming.Prefix), in.Participant); rename {
+			merged.markReceived(in.Session)
+		}
+	}
+	if reason := in.ExcludedBecause; takeTheirs(exclusionField, stored.ExcludedBecause, reason) {
+		if err = setExclusion(r.tx, id, reason); reason == "" {
+			r.changed("included again")
+		} else {
+			r.changed("excluded: %s", reason)
+		}
+	}
+	names := map[string]bool{}
+	for _, a := range slices.Concat(stored.Attributes, in.Attributes) {
+		names[a.Name] = true
+	}
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		if value := in.Attribute(name); err == nil && takeTheirs(attributeField(name), stored.Attribute(name), value) {
+			r.changed("%s is now %s", name, shown(value))
+			err = writeAttribute(r.tx, id, Attribute{name, value})
+		}
+	}
+	if err != nil {
+		return false, err
+	}
+	return rename, writeHistory(r.tx, id, merged)
+}
+
+func shown(value string) string {
+	if value == "" {
+		return "not set"
+	}
+	return strconv.Quote(value)
 }

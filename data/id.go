@@ -5,7 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"strconv"
+	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -84,30 +85,25 @@ func enrol(tx *sql.Tx, id string) error {
 // For any other ID it returns "".
 func (s *Store) NumberWarning(ctx context.Context, id string) (warning string) {
 	// A study that cannot be read gives no warning; the work itself will say what is wrong.
-	_ = s.read(ctx, func(tx *sql.Tx) error {
-		ids, err := allIDs(tx)
-		warning = numberWarning(normalID(id), ids)
+	_ = s.read(ctx, func(tx *sql.Tx) (err error) {
+		if warning, err = numberWarning(tx, normalID(id)); warning != "" {
+			warning = "warning: " + warning
+		}
 		return err
 	})
 	return warning
 }
 
-func numberWarning(id string, others []string) string {
-	value, isNumber := asNumber(id)
-	for i := 0; isNumber && i < len(others); i++ {
-		if other, ok := asNumber(others[i]); ok && other == value && others[i] != id {
-			return fmt.Sprintf("warning: R, pandas and spreadsheets read the IDs %q and %q as one number; "+
-				"rename one, or read exports with their load.R or load.py", id, others[i])
-		}
-	}
-	return ""
-}
+var decimalNumber = regexp.MustCompile(`^-?(\d+\.?\d*|\.\d+)([eE]-?\d+)?$`)
 
-// asNumber reads an ID as R would, which also takes 1e3 and 0x10.
-func asNumber(id string) (float64, bool) {
-	if strings.HasPrefix(strings.ToLower(id), "0x") {
-		id += "p0"
+func numberWarning(tx *sql.Tx, id string) (string, error) {
+	if !decimalNumber.MatchString(id) {
+		return "", nil
 	}
-	value, err := strconv.ParseFloat(id, 64)
-	return value, err == nil && !strings.Contains(id, "_")
+	others, err := column[string](tx, `SELECT participant FROM participants WHERE CAST(participant AS REAL) = CAST(?1 AS REAL) AND participant != ?1`, id)
+	if i := slices.IndexFunc(others, decimalNumber.MatchString); i >= 0 {
+		return fmt.Sprintf("R, pandas and spreadsheets read the IDs %q and %q as one number; rename one, or read exports with their load.R or load.py",
+			id, others[i]), err
+	}
+	return "", err
 }

@@ -6,17 +6,17 @@ import (
 	"database/sql"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
+	"iter"
 	"math"
-	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"tailgate/sim"
 )
 
-// Recording is an attempt with all that was recorded in it.
+// Recording is an attempt as a file gave it, with its ticks and frames.
 type Recording struct {
 	Attempt Attempt
 	Ticks   []Tick
@@ -25,43 +25,89 @@ type Recording struct {
 
 // Imported is some or all of one participant's session, read from files.
 type Imported struct {
-	// Session counts, with its notes and exclusion, only when the participant is new.
+	// Session has an Identity or a start if it comes from an export, and is then treated as in [Store.Merge].
+	// Otherwise it joins the imported participant with its ID, if there is one.
 	Session    Session
 	Recordings []Recording
 	// Events name their attempt by its place in Recordings, from 1.
 	Events []Event
+	// Replace lets the recordings take the place of imported attempts at their phases. Results from those are deleted.
+	Replace bool
 }
 
 // Import stores the recordings that are new, all or none, and reports which those were.
-// One that would take the place of a different stored recording is refused.
+// One that would take the place of a different stored attempt is refused, unless [Imported.Replace] is set.
 func (s *Store) Import(ctx context.Context, in Imported) (added []bool, err error) {
-	if in.Session.Participant, err = ParseID(in.Session.Participant); err != nil {
+	arrivals, err := s.Receive(ctx, Naming{}, slices.Values([]Imported{in}))
+	if err != nil {
 		return nil, err
 	}
-	digests := make([]string, len(in.Recordings))
-	for i, r := range in.Recordings {
-		digests[i] = digest(in.Session.Participant, r.Attempt, r.Ticks)
-	}
+	return arrivals[0].Added, nil
+}
+
+// Receive is [Store.Import] for all the participants of one file, in one transaction. It returns what became of each.
+func (s *Store) Receive(ctx context.Context, naming Naming, items iter.Seq[Imported]) (arrivals []Arrival, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
-		stored, err := s.loadSession(tx, in.Session.Participant)
-		if err != nil && !errors.Is(err, errUnknownID) {
-			return err
-		}
-		added = make([]bool, len(in.Recordings))
-		for i, r := range in.Recordings {
-			if added[i], err = s.isNew(tx, stored, r.Attempt, digests[i]); err != nil {
+		r, given := s.newReceiver(tx, naming), givenIdentities{}
+		for item := range items {
+			in, err := item.incoming(tx, given)
+			if err == nil {
+				err = r.receive(ctx, in)
+			}
+			if err != nil {
 				return err
 			}
 		}
-		if !slices.Contains(added, true) {
-			return nil
-		}
-		return insertImported(tx, stored.id, in, added, digests)
+		err := r.finish(ctx)
+		arrivals = r.arrivals
+		return err
 	})
-	return added, err
+	if err != nil {
+		return nil, err
+	}
+	return arrivals, nil
 }
 
-// digest identifies a recording under the ID that its file gave it, so that it is still known after a rename.
+func (item Imported) incoming(into *sql.Tx, given givenIdentities) (in incoming, err error) {
+	in = incoming{Session: item.Session, fromFile: true, replace: item.Replace, events: item.Events}
+	in.ticks = func(i int) ([]Tick, error) { return item.Recordings[i].Ticks, nil }
+	in.copyRows = func(i int, to AttemptID) error {
+		return insertRows(into, to, item.Recordings[i].Ticks, item.Recordings[i].Frames)
+	}
+	if in.Participant, err = ParseID(in.Participant); err != nil {
+		return in, err
+	}
+	in.ExcludedBecause, in.Attempts, in.Attributes, in.Notes = strings.TrimSpace(in.ExcludedBecause), nil, nil, slices.Clone(in.Notes)
+	for i := range in.Notes {
+		in.Notes[i].WrittenAt = in.Notes[i].WrittenAt.UTC().Truncate(time.Second) // as it would come back from the store
+	}
+	for _, typed := range item.Session.Attributes {
+		a, err := ParseAttribute(typed.Name, typed.Value)
+		if err != nil {
+			return in, fmt.Errorf("%s: %w", in.Participant, err)
+		}
+		in.Attributes = append(in.Attributes, a)
+	}
+	var opening []Tick // of the first attempt that has any
+	for i, r := range item.Recordings {
+		r.Attempt.ID, r.Attempt.Ticks = AttemptID(i+1), len(r.Ticks)
+		in.Attempts, in.digests = append(in.Attempts, r.Attempt), append(in.digests, digest(in.Participant, r.Attempt, r.Ticks))
+		if len(opening) == 0 {
+			opening = r.Ticks
+		}
+	}
+	switch {
+	case in.Identity != "":
+		in.Identity = given.claim(in.Identity, in.Participant)
+	case in.StartedAt.IsZero():
+		in.byID = true
+	default:
+		in.Identity, in.derived = given.claim(deriveIdentity(in.Session, opening), in.Participant), true
+	}
+	return in, nil
+}
+
+// digest identifies an attempt under the ID that its file gave it, so that it is still known after a rename.
 func digest(participant string, a Attempt, ticks []Tick) string {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%q %q %q %d\n", participant, a.Condition, a.Phase, a.Number)
@@ -85,98 +131,4 @@ func stateBytes(row []byte, state sim.State) []byte {
 		row = binary.LittleEndian.AppendUint64(row, math.Float64bits(state.Cue.Chance))
 	}
 	return row
-}
-
-// isNew takes the zero Session for a participant who is not stored.
-func (s *Store) isNew(tx *sql.Tx, stored Session, a Attempt, itsDigest string) (bool, error) {
-	if same, err := column[AttemptID](tx, `SELECT id FROM attempts WHERE import_digest = ?`, itsDigest); err != nil || len(same) > 0 {
-		return false, err
-	}
-	drivenHere := stored.Live || stored.id != 0 && len(stored.Attempts) == 0
-	for _, old := range stored.Attempts {
-		drivenHere = drivenHere || !old.Imported
-		if old.Condition != a.Condition {
-			continue
-		}
-		if !reflect.DeepEqual(old.Task, a.Task) {
-			return false, fmt.Errorf("%q %w with other task settings; import with the same --protocol as before, or into another --db", stored.Participant, ErrHasData)
-		}
-		if old.Phase != a.Phase || old.Number != a.Number {
-			continue
-		}
-		ticks, err := loadTicks(tx, old.ID)
-		if err != nil || digest(stored.Participant, old, ticks) == itsDigest {
-			return false, err
-		}
-		return false, fmt.Errorf("%q %w for %s in %s, and it differs; nothing is overwritten, so rename or remove the stored participant first",
-			stored.Participant, ErrHasData, a.Name(), s.name)
-	}
-	if drivenHere {
-		return false, fmt.Errorf("%q %w from a session driven here; rename that participant first, or change the ID in the file", stored.Participant, ErrHasData)
-	}
-	return true, nil
-}
-
-// Name is how messages and tables refer to the attempt, such as "night: train (attempt 2)".
-func (a Attempt) Name() string {
-	name := a.Phase
-	if a.Condition != "" {
-		name = a.Condition + ": " + name
-	}
-	if a.Number > 1 {
-		name += fmt.Sprintf(" (attempt %d)", a.Number)
-	}
-	return name
-}
-
-func insertImported(tx *sql.Tx, sessionID int64, in Imported, added []bool, digests []string) (err error) {
-	isNewSession := sessionID == 0
-	if isNewSession {
-		if sessionID, err = insertParticipant(tx, in.Session); err != nil {
-			return err
-		}
-	}
-	ids := make([]AttemptID, 1+len(in.Recordings))
-	for i, r := range in.Recordings {
-		if !added[i] {
-			continue
-		}
-		r.Attempt.ID = 0
-		if ids[i+1], err = insertAttempt(tx, sessionID, r.Attempt, digests[i]); err != nil {
-			return err
-		}
-		if err := insertTicks(tx, ids[i+1], r.Ticks); err != nil {
-			return err
-		}
-		if err := insertFrames(tx, ids[i+1], 0, r.Frames); err != nil {
-			return err
-		}
-		if err := flagNotFollowing(tx, ids[i+1]); err != nil {
-			return err
-		}
-	}
-	var events []Event
-	for _, e := range in.Events {
-		if e.Attempt == 0 && isNewSession || ids[e.Attempt] != 0 {
-			e.Attempt = ids[e.Attempt]
-			events = append(events, e)
-		}
-	}
-	return insertEvents(tx, sessionID, 0, events)
-}
-
-func insertParticipant(tx *sql.Tx, session Session) (sessionID int64, err error) {
-	if err := enrol(tx, session.Participant); err != nil {
-		return 0, err
-	}
-	if err := setExclusion(tx, session.Participant, strings.TrimSpace(session.ExcludedBecause)); err != nil {
-		return 0, err
-	}
-	if err := insertNotes(tx, session.Participant, session.Notes...); err != nil {
-		return 0, err
-	}
-	if err := setAttributes(tx, session.Participant, session.Attributes); err != nil {
-		return 0, err
-	}
-	return insertSession(tx, session)
 }

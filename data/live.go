@@ -63,9 +63,13 @@ func (s *Store) refuseLive(tx *sql.Tx, participant string) (sessionID int64, err
 		return 0, err
 	}
 	if s.isLive(sessionID) {
-		return 0, fmt.Errorf("the session of %q is running now; wait for it to end", participant)
+		return 0, errRunning(participant)
 	}
 	return sessionID, nil
+}
+
+func errRunning(participant string) error {
+	return fmt.Errorf("the session of %q is running now; wait for it to end", participant)
 }
 
 // refuseAnyLive is for work that would hold up a session.

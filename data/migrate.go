@@ -58,8 +58,10 @@ func (s *Store) formatVersion(tx *sql.Tx) (int, error) {
 	return version, nil
 }
 
+var errForeign = errors.New("is not a tailgate database")
+
 func (s *Store) foreign() error {
-	return fmt.Errorf("%s is not a tailgate database and was left untouched; name another file with --db", s.name)
+	return fmt.Errorf("%s %w and was left untouched; name another file with --db", s.name, errForeign)
 }
 
 // migrate applies the missing migrations in one transaction. Another process may be doing the same.

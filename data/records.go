@@ -1,6 +1,7 @@
 package data
 
 import (
+	"fmt"
 	"time"
 
 	"tailgate/sim"
@@ -181,4 +182,16 @@ type Event struct {
 	Value        float64
 	// Attempt is 0 between phases. A [Recorder] fills it in, unless it names an attempt of an earlier sitting.
 	Attempt AttemptID
+}
+
+// Name is how messages and tables refer to the attempt, such as "night: train (attempt 2)".
+func (a Attempt) Name() string {
+	name := a.Phase
+	if a.Condition != "" {
+		name = a.Condition + ": " + name
+	}
+	if a.Number > 1 {
+		name += fmt.Sprintf(" (attempt %d)", a.Number)
+	}
+	return name
 }

@@ -33,7 +33,7 @@ func (s *Store) AddResults(ctx context.Context, subject Subject, results ...Resu
 			}
 		}
 		for _, r := range results {
-			if err := insertResult(tx, subject, r); err != nil {
+			if err := insertResult(tx, 0, subject, r); err != nil {
 				return err
 			}
 		}
@@ -41,11 +41,11 @@ func (s *Store) AddResults(ctx context.Context, subject Subject, results ...Resu
 	})
 }
 
-func insertResult(tx *sql.Tx, subject Subject, r Result) error {
-	var id int64
-	err := tx.QueryRow(`INSERT INTO results (participant, condition, kind, model, version, created_at, settings, result, revision)
-		VALUES (nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
-		subject.Participant, subject.Condition, r.Kind, r.Model, r.Version, stamp(r.CreatedAt), string(r.Settings), string(r.Value), max(r.Revision, 1)).Scan(&id)
+// insertResult takes 0 for the next id.
+func insertResult(tx *sql.Tx, id int64, subject Subject, r Result) error {
+	err := tx.QueryRow(`INSERT INTO results (id, participant, condition, kind, model, version, created_at, settings, result, revision)
+		VALUES (nullif(?, 0), nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		id, subject.Participant, subject.Condition, r.Kind, r.Model, r.Version, stamp(r.CreatedAt), string(r.Settings), string(r.Value), max(r.Revision, 1)).Scan(&id)
 	if err != nil {
 		return err
 	}
@@ -68,17 +68,23 @@ func (s *Store) LatestResult(ctx context.Context, subject Subject, kind, model s
 
 func (s *Store) latestResults(ctx context.Context, subject Subject, kind string, model sql.NullString) (results []Result, err error) {
 	err = s.read(ctx, func(tx *sql.Tx) error {
-		return eachRow(tx, func(rows *sql.Rows) error {
-			r := Result{Kind: kind}
-			err := rows.Scan(&r.Sequence, &r.Model, &r.Version, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value), &r.Revision)
-			if err == nil {
-				r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, r.Sequence)
-			}
+		ids, err := column[int64](tx, `SELECT max(id) FROM results WHERE participant IS nullif(?, '') AND condition = ? AND kind = ? AND model = coalesce(?, model)
+			GROUP BY model ORDER BY model`, subject.Participant, subject.Condition, kind, model)
+		for i := 0; i < len(ids) && err == nil; i++ {
+			var r Result
+			_, r, err = loadResult(tx, ids[i])
 			results = append(results, r)
-			return err
-		}, `SELECT id, model, version, created_at, settings, result, revision FROM results WHERE id IN (
-			SELECT max(id) FROM results WHERE participant IS nullif(?, '') AND condition = ? AND kind = ? AND model = coalesce(?, model) GROUP BY model)
-			ORDER BY model`, subject.Participant, subject.Condition, kind, model)
+		}
+		return err
 	})
 	return results, err
+}
+
+func loadResult(tx *sql.Tx, id int64) (subject Subject, r Result, err error) {
+	err = tx.QueryRow(`SELECT coalesce(participant, ''), condition, id, kind, model, version, revision, created_at, settings, result FROM results WHERE id = ?`, id).Scan(
+		&subject.Participant, &subject.Condition, &r.Sequence, &r.Kind, &r.Model, &r.Version, &r.Revision, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
+	if err == nil {
+		r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, id)
+	}
+	return subject, r, err
 }

@@ -176,14 +176,17 @@ func insertAttempt(tx *sql.Tx, sessionID int64, a Attempt, digest string) (id At
 	if err != nil {
 		return 0, err
 	}
-	for _, g := range a.Ghosts {
-		_, err := tx.Exec(`INSERT INTO ghosts (attempt_id, participant, condition, model, mode)
-			VALUES (?, (SELECT participant FROM participants WHERE participant = ?), ?, ?, ?)`, id, normalID(g.Participant), g.Condition, g.Model, g.Mode)
-		if err != nil {
-			return 0, err
-		}
+	if err := insertGhosts(tx, id, a.Ghosts); err != nil {
+		return 0, err
 	}
 	return id, insertFlags(tx, id, a.Flags...)
+}
+
+func insertGhosts(tx *sql.Tx, id AttemptID, ghosts []Ghost) error {
+	return execEach(tx, `INSERT INTO ghosts (attempt_id, participant, condition, model, mode)
+		VALUES (?, (SELECT participant FROM participants WHERE participant = ?), ?, ?, ?)`, ghosts, func(_ int, g Ghost) []any {
+		return []any{id, normalID(g.Participant), g.Condition, g.Model, g.Mode}
+	})
 }
 
 // Subject is what an analysis treats as one driver: a participant in one condition.

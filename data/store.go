@@ -29,7 +29,9 @@ const (
 	// Each commit syncs the log. Leaving that to a checkpoint is not enough: one that meets an open query syncs nothing.
 	walOptions    = "&_journal_mode=WAL&_synchronous=FULL"
 	readerOptions = "&_busy_timeout=10000"
-	writePatience = time.Minute
+	// soleReaderMode is for a copy with its log but not the log's index, which SQLite keeps in memory only for a sole user.
+	soleReaderMode = "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
+	writePatience  = time.Minute
 )
 
 // Store is an open study.
@@ -50,6 +52,7 @@ type studyFile struct {
 	unwritable error
 	version1   *version1 // nil unless the file is of that version and cannot be brought up to date
 	watch      *fileWatch
+	unlocked   fs.FileInfo // as it was at first, for another study that is read without locks
 }
 
 // Create opens a study for writing, and makes it if there is none. A missing or read-only folder is refused here.
@@ -157,8 +160,7 @@ func (s *Store) readMode() string {
 	case !fileExists(s.path + "-wal"):
 		return "mode=ro&immutable=1"
 	case !fileExists(s.path + "-shm"):
-		// A copy with its log but not the log's index, which SQLite keeps in memory only for a sole user.
-		return "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
+		return soleReaderMode
 	}
 	return "mode=ro"
 }
@@ -340,31 +342,5 @@ type stamped struct{ into *time.Time }
 
 func (s stamped) Scan(value any) (err error) {
 	*s.into, err = time.Parse(time.RFC3339, fmt.Sprint(value))
-	return err
-}
-
-// readUntouched gives work one view of another study, which is neither migrated nor changed in any other way.
-func readUntouched(ctx context.Context, path string, work func(other *Store, tx *sql.Tx) error) error {
-	other, err := locate(path)
-	if err != nil {
-		return err
-	}
-	before, err := os.Stat(other.path)
-	if err != nil {
-		return fmt.Errorf("there is no file %s", path)
-	}
-	other.unwritable = fmt.Errorf("%s is only being read", path)
-	hadLog := fileExists(other.path + "-wal")
-	if err := other.open(ctx, false); errors.Is(err, ErrNoStudy) {
-		return other.foreign()
-	} else if err != nil {
-		return err
-	}
-	// The error is not explained, since it may be about another file.
-	err = errors.Join(transact(ctx, other.readers, func(tx *sql.Tx) error { return work(other, tx) }), other.Close())
-	// Without a log the file was read without locks.
-	if after, statErr := os.Stat(other.path); err == nil && !hadLog && (statErr != nil || !after.ModTime().Equal(before.ModTime())) {
-		return fmt.Errorf("%s changed while it was being read; try again", path)
-	}
 	return err
 }

@@ -153,27 +153,39 @@ func queryTicks(tx *sql.Tx, where string, args ...any) ([]Tick, error) {
 // Frames loads the timing of each picture shown in an attempt.
 func (s *Store) Frames(ctx context.Context, id AttemptID) (frames []Frame, err error) {
 	err = s.read(ctx, func(tx *sql.Tx) error {
-		return eachRow(tx, func(rows *sql.Rows) error {
-			var f Frame
-			err := rows.Scan(&f.Tick, &f.IntervalS, &f.InputAgeS)
-			frames = append(frames, f)
-			return err
-		}, `SELECT tick, interval_s, coalesce(input_age_s, 0) FROM frames WHERE attempt_id = ? ORDER BY frame`, id)
+		frames, err = loadFrames(tx, id)
+		return err
 	})
+	return frames, err
+}
+
+func loadFrames(tx *sql.Tx, id AttemptID) (frames []Frame, err error) {
+	err = eachRow(tx, func(rows *sql.Rows) error {
+		var f Frame
+		err := rows.Scan(&f.Tick, &f.IntervalS, &f.InputAgeS)
+		frames = append(frames, f)
+		return err
+	}, `SELECT tick, interval_s, coalesce(input_age_s, 0) FROM frames WHERE attempt_id = ? ORDER BY frame`, id)
 	return frames, err
 }
 
 // Events loads the events and answers of a participant's whole session, in order.
 func (s *Store) Events(ctx context.Context, participant string) (events []Event, err error) {
 	err = s.read(ctx, func(tx *sql.Tx) error {
-		return eachRow(tx, func(rows *sql.Rows) error {
-			var e Event
-			err := rows.Scan(&e.Attempt, &e.Kind, &e.Tick, &e.ClockS, &e.Detail, &e.Question, &e.QuestionText, &e.Value)
-			events = append(events, e)
-			return err
-		}, `SELECT coalesce(attempt_id, 0), kind, tick, clock_s, detail, coalesce(question, ''), coalesce(question_text, ''), coalesce(value, 0)
-			FROM events WHERE session_id = (SELECT id FROM sessions WHERE participant = ?) ORDER BY id`, normalID(participant))
+		events, err = loadEvents(tx, normalID(participant))
+		return err
 	})
+	return events, err
+}
+
+func loadEvents(tx *sql.Tx, participant string) (events []Event, err error) {
+	err = eachRow(tx, func(rows *sql.Rows) error {
+		var e Event
+		err := rows.Scan(&e.Attempt, &e.Kind, &e.Tick, &e.ClockS, &e.Detail, &e.Question, &e.QuestionText, &e.Value)
+		events = append(events, e)
+		return err
+	}, `SELECT coalesce(attempt_id, 0), kind, tick, clock_s, detail, coalesce(question, ''), coalesce(question_text, ''), coalesce(value, 0)
+		FROM events WHERE session_id = (SELECT id FROM sessions WHERE participant = ?) ORDER BY id`, participant)
 	return events, err
 }
 
@@ -229,6 +241,14 @@ func insertTicks(tx *sql.Tx, id AttemptID, ticks []Tick) error {
 	}
 	_, err = tx.Exec(`UPDATE attempts SET ticks = ticks + ? WHERE id = ?`, len(ticks), id)
 	return err
+}
+
+// insertRows stores all the ticks and frames of an attempt.
+func insertRows(tx *sql.Tx, id AttemptID, ticks []Tick, frames []Frame) error {
+	if err := insertTicks(tx, id, ticks); err != nil {
+		return err
+	}
+	return insertFrames(tx, id, 0, frames)
 }
 
 func insertFrames(tx *sql.Tx, id AttemptID, first int, frames []Frame) error {

@@ -7,25 +7,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
+	"tailgate/internal/printout"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
 
 type checkOutcome struct {
-	OK           bool           `json:"ok"`
-	FileProblems []string       `json:"file_problems"`
-	Phases       []checkedPhase `json:"phases"`
-}
-
-type checkedPhase struct {
-	Participant string `json:"participant"`
-	Condition   string `json:"condition,omitempty"`
-	Phase       string `json:"phase"`
-	Attempt     int    `json:"attempt"`
-	Ticks       int    `json:"ticks"`
-	Resimulated bool   `json:"resimulated"`
-	Problem     string `json:"problem,omitempty"`
-	title       string
+	OK           bool                    `json:"ok"`
+	FileProblems []string                `json:"file_problems"`
+	Phases       []printout.CheckedPhase `json:"phases"`
 }
 
 func newCheckCommand(a *app) *cobra.Command {
@@ -51,7 +41,7 @@ recorded controls again and compare every state exactly. The exit status is 1 if
 				if asJSON {
 					err = printJSON(a.stdout, outcome)
 				} else {
-					a.printCheck(outcome)
+					printout.Check(a.stdout, a.dbPath, outcome.FileProblems, outcome.Phases)
 				}
 				if err == nil && !outcome.OK {
 					err = fmt.Errorf("%s failed the check; keep a copy of it as it is, and compare with a backup", a.dbPath)
@@ -60,14 +50,14 @@ recorded controls again and compare every state exactly. The exit status is 1 if
 			})
 		},
 	}
-	cmd.Flags().BoolVar(&purge, "purge", false, "also rewrite the file without traces of deleted rows, as remove does")
+	cmd.Flags().BoolVar(&purge, "purge", false, "also rewrite the file and its backups without traces of deleted rows, as remove does")
 	addJSONFlag(cmd, &asJSON)
 	return cmd
 }
 
 func checkStudy(ctx context.Context, store *data.Store, ids []string) (checkOutcome, error) {
 	problems, err := store.CheckFile(ctx)
-	outcome := checkOutcome{OK: len(problems) == 0, FileProblems: append([]string{}, problems...), Phases: []checkedPhase{}}
+	outcome := checkOutcome{OK: len(problems) == 0, FileProblems: append([]string{}, problems...), Phases: []printout.CheckedPhase{}}
 	if err != nil {
 		return outcome, err
 	}
@@ -81,35 +71,9 @@ func checkStudy(ctx context.Context, store *data.Store, ids []string) (checkOutc
 				problem = err.Error()
 			}
 			outcome.OK = outcome.OK && problem == ""
-			outcome.Phases = append(outcome.Phases, checkedPhase{session.Participant, attempt.Condition, attempt.Phase, attempt.Number,
-				attempt.Ticks, !attempt.Imported, problem, attempt.Name()})
+			outcome.Phases = append(outcome.Phases, printout.CheckedPhase{Participant: session.Participant, Condition: attempt.Condition,
+				Phase: attempt.Phase, Attempt: attempt.Number, Ticks: attempt.Ticks, Resimulated: !attempt.Imported, Problem: problem})
 		}
 	}
 	return outcome, err
-}
-
-func (a *app) printCheck(outcome checkOutcome) {
-	if len(outcome.FileProblems) == 0 {
-		fmt.Fprintf(a.stdout, "%s: the file's structure is sound.\n", a.dbPath)
-	}
-	for _, problem := range outcome.FileProblems {
-		fmt.Fprintf(a.stdout, "%s: %s\n", a.dbPath, problem)
-	}
-	var matched, states, imported int
-	for _, p := range outcome.Phases {
-		switch {
-		case p.Problem != "":
-			fmt.Fprintf(a.stdout, "%s %s: %s\n", p.Participant, oneLine(p.title), p.Problem)
-		case p.Resimulated:
-			matched, states = matched+1, states+p.Ticks
-		default:
-			imported++
-		}
-	}
-	if matched > 0 {
-		fmt.Fprintf(a.stdout, "%s simulated again: all %d states match.\n", counted(matched, "phase"), states)
-	}
-	if imported > 0 {
-		fmt.Fprintf(a.stdout, "%s: no tick is missing. Imports are not simulated again.\n", counted(imported, "imported phase"))
-	}
 }

@@ -19,7 +19,7 @@ func newExcludeCommand(a *app) *cobra.Command {
 		Use:     "exclude ID REASON...",
 		GroupID: groupRecords,
 		Short:   "Leave a participant out of analyses, reversibly",
-		Long:    "Leave a participant out of analyses, with a reason. Their recordings stay, and --undo brings them back.",
+		Long:    "Leave a participant out of analyses, with a reason. Their data stays, and --undo brings them back.",
 		Example: `  tailgate exclude p07 "felt sick and looked away"
   tailgate exclude p07 --undo`,
 		Args:              cobra.MinimumNArgs(1),

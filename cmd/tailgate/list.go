@@ -3,16 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
-	"tailgate/sim"
+	"tailgate/internal/printout"
 )
 
 func init() { commands = append(commands, newListCommand) }
@@ -22,17 +18,18 @@ type listing struct {
 }
 
 type listedSession struct {
-	Participant     string        `json:"participant"`
-	Source          data.Source   `json:"source"`
-	Driver          string        `json:"driver,omitempty"`
-	StartedAt       time.Time     `json:"started_at"`
-	Conditions      []string      `json:"conditions,omitempty"`
-	Live            bool          `json:"live"`
-	Finished        bool          `json:"finished"`
-	Excluded        bool          `json:"excluded"`
-	ExcludedBecause string        `json:"excluded_because,omitempty"`
-	Notes           []data.Note   `json:"notes"`
-	Phases          []listedPhase `json:"phases"`
+	Participant     string            `json:"participant"`
+	Source          data.Source       `json:"source"`
+	Driver          string            `json:"driver,omitempty"`
+	StartedAt       time.Time         `json:"started_at"`
+	Conditions      []string          `json:"conditions,omitempty"`
+	Live            bool              `json:"live"`
+	Finished        bool              `json:"finished"`
+	Excluded        bool              `json:"excluded"`
+	ExcludedBecause string            `json:"excluded_because,omitempty"`
+	Notes           []data.Note       `json:"notes"`
+	Phases          []listedPhase     `json:"phases"`
+	Attributes      map[string]string `json:"attributes"`
 }
 
 type listedPhase struct {
@@ -47,7 +44,6 @@ type listedPhase struct {
 	Timing    data.Timing  `json:"timing,omitzero"`
 	Ghosts    []data.Ghost `json:"ghosts,omitempty"`
 	Flags     []data.Flag  `json:"flags"`
-	title     string
 }
 
 func newListCommand(a *app) *cobra.Command {
@@ -55,115 +51,62 @@ func newListCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "list [ID...]",
 		GroupID: groupRecords,
-		Short:   "Show sessions, phases, status, quality flags and notes",
-		Long: `Show each session with its phases, their status and quality flags, and the notes on its participant.
+		Short:   "Show sessions, phases, status, quality flags, attributes and notes",
+		Long: `Show each session with its phases, their status and quality flags, and its participant's attributes and notes.
 It is safe to use while a session is running.`,
 		Example: `  tailgate list
   tailgate list p01 --json`,
 		ValidArgsFunction: a.completeParticipant,
 		RunE: func(cmd *cobra.Command, ids []string) error {
-			found := listing{Sessions: []listedSession{}}
-			err := a.withStudy(cmd.Context(), func(store *data.Store) error { return found.load(cmd.Context(), store, ids) })
+			var sessions []data.Session
+			var flags map[data.AttemptID][]data.Flag
+			err := a.withStudy(cmd.Context(), func(store *data.Store) (err error) {
+				sessions, flags, err = loadWithFlags(cmd.Context(), store, ids)
+				return err
+			})
 			switch {
 			case errors.Is(err, data.ErrNoStudy) && len(ids) == 0:
 				a.warnf("%v", err)
 			case err != nil:
 				return err
-			case len(found.Sessions) == 0:
+			case len(sessions) == 0:
 				a.warnf("%s holds no sessions", a.dbPath)
 			}
 			if asJSON {
-				return printJSON(a.stdout, found)
+				return printJSON(a.stdout, newListing(sessions, flags))
 			}
-			return found.print(a.stdout)
+			return printout.Sessions(a.stdout, sessions, flags)
 		},
 	}
 	addJSONFlag(cmd, &asJSON)
 	return cmd
 }
 
-func (l *listing) load(ctx context.Context, store *data.Store, ids []string) error {
+func loadWithFlags(ctx context.Context, store *data.Store, ids []string) ([]data.Session, map[data.AttemptID][]data.Flag, error) {
 	sessions, err := store.Sessions(ctx, ids...)
-	if err != nil {
-		return err
+	flags := map[data.AttemptID][]data.Flag{}
+	for _, s := range sessions {
+		for i := 0; i < len(s.Attempts) && err == nil; i++ {
+			flags[s.Attempts[i].ID], err = store.Flags(ctx, s.Attempts[i])
+		}
 	}
+	return sessions, flags, err
+}
+
+func newListing(sessions []data.Session, flags map[data.AttemptID][]data.Flag) listing {
+	l := listing{Sessions: []listedSession{}}
 	for _, s := range sessions {
 		listed := listedSession{Participant: s.Participant, Source: s.Source, Driver: s.Driver, StartedAt: s.StartedAt, Conditions: s.Conditions,
 			Live: s.Live, Finished: s.Finished, Excluded: s.ExcludedBecause != "", ExcludedBecause: s.ExcludedBecause,
-			Notes: append([]data.Note{}, s.Notes...), Phases: []listedPhase{}}
+			Notes: append([]data.Note{}, s.Notes...), Phases: []listedPhase{}, Attributes: map[string]string{}}
+		for _, attribute := range s.Attributes {
+			listed.Attributes[attribute.Name] = attribute.Value
+		}
 		for _, p := range s.Attempts {
-			flags, err := store.Flags(ctx, p)
-			if err != nil {
-				return err
-			}
 			listed.Phases = append(listed.Phases, listedPhase{Name: p.Phase, Condition: p.Condition, Role: p.Role, Attempt: p.Number, Status: p.Status,
-				Ticks: p.Ticks, Used: p.Used, Device: p.Device, Timing: p.Timing, Ghosts: p.Ghosts, Flags: flags, title: p.Name()})
+				Ticks: p.Ticks, Used: p.Used, Device: p.Device, Timing: p.Timing, Ghosts: p.Ghosts, Flags: flags[p.ID]})
 		}
 		l.Sessions = append(l.Sessions, listed)
 	}
-	return nil
-}
-
-func (l listing) print(w io.Writer) error {
-	if len(l.Sessions) == 0 {
-		return nil
-	}
-	var lines strings.Builder
-	table := tabwriter.NewWriter(&lines, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "participant\tsource\tdate\tphase\tstatus\tseconds\tflags")
-	for _, s := range l.Sessions {
-		id := s.Participant
-		if s.Excluded {
-			id += " (excluded)"
-		}
-		who := fmt.Sprintf("%s\t%s\t%s", id, s.Source, s.StartedAt.Local().Format(listDate))
-		if len(s.Phases) == 0 {
-			fmt.Fprintf(table, "%s\tnone yet\t\t\t\n", who)
-		}
-		for _, p := range s.Phases {
-			flags := make([]string, len(p.Flags))
-			for i, flag := range p.Flags {
-				flags[i] = flag.String()
-			}
-			fmt.Fprintf(table, "%s\t%s\t%s\t%7.1f\t%s\n", who, oneLine(p.title), p.Status, float64(p.Ticks)*sim.TickS, strings.Join(flags, ", "))
-			who = "\t\t"
-		}
-	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
-	for line := range strings.Lines(lines.String()) {
-		fmt.Fprintln(w, strings.TrimRight(line, " \n"))
-	}
-	separator := "\n"
-	for _, s := range l.Sessions {
-		for _, remark := range s.remarks() {
-			fmt.Fprintf(w, "%s%s: %s\n", separator, s.Participant, remark)
-			separator = ""
-		}
-	}
-	return nil
-}
-
-const listDate = "2006-01-02 15:04"
-
-func (s listedSession) remarks() []string {
-	var remarks []string
-	switch {
-	case s.Live:
-		remarks = append(remarks, "the session is running now")
-	case !s.Finished:
-		remarks = append(remarks, "the session is unfinished; 'tailgate run --resume' with this ID goes on with it")
-	}
-	if s.Excluded {
-		remarks = append(remarks, "excluded: "+oneLine(s.ExcludedBecause))
-	}
-	for _, note := range s.Notes {
-		remarks = append(remarks, noteLine(note))
-	}
-	return remarks
-}
-
-func noteLine(note data.Note) string {
-	return "note of " + note.WrittenAt.Local().Format(listDate) + ": " + oneLine(note.Text)
+	return l
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
+	"tailgate/internal/printout"
 )
 
 func init() { commands = append(commands, newNoteCommand) }
@@ -46,7 +47,7 @@ func newNoteCommand(a *app) *cobra.Command {
 					a.warnf("%s has no notes", session.Participant)
 				}
 				for _, note := range session.Notes {
-					fmt.Fprintln(a.stdout, noteLine(note))
+					fmt.Fprintln(a.stdout, printout.Note(note))
 				}
 				return nil
 			})

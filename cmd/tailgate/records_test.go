@@ -87,7 +87,7 @@ func TestImportTakesTheProtocolBesideTheFileUnlessToldOtherwise(t *testing.T) {
 	}
 }
 
-func TestKeepingTheBooks(t *testing.T) {
+func TestNotesExclusionsRenamesAndRemovals(t *testing.T) {
 	l := newLab(t)
 	l.run("import", cruisingCSV(t, "p1", "p2"))
 	l.run("note", "p1", "=1+1", "<b>'; DROP TABLE notes\x1b[2J")

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
+	"tailgate/internal/words"
 )
 
 func init() { commands = append(commands, newRemoveCommand) }
@@ -21,8 +22,9 @@ func newRemoveCommand(a *app) *cobra.Command {
 		Use:     "remove ID",
 		GroupID: groupRecords,
 		Short:   "Erase a participant who has withdrawn",
-		Long: `Erase a participant's recordings, answers, notes and results, after confirmation. The file is
-rewritten so that nothing of them can be recovered from it. Backups, exports and reports are not touched.
+		Long: `Erase a participant's attempts, answers, notes, attributes and results, after confirmation. The study, its
+rolling backups and its rescue files are rewritten so that nothing of them can be recovered, and no merge
+brings them back. Your own copies, other laptops, exports and reports are not touched.
 
 To keep the data but leave it out of analyses, use exclude.`,
 		Example: `  tailgate remove p07
@@ -51,7 +53,7 @@ func (a *app) remove(ctx context.Context, store *data.Store, typed string, confi
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(a.stdout, "%s is erased from %s. Remove them from any backups, exports and reports too.\n", session.Participant, a.dbPath)
+	fmt.Fprintf(a.stdout, "%s is erased from %s, its backups and its rescue files. Remove them from your own copies, exports and reports too.\n", session.Participant, a.dbPath)
 	if len(mentionedBy) > 0 {
 		a.warnf("warning: your notes on %s still mention that ID", strings.Join(mentionedBy, ", "))
 	}
@@ -59,8 +61,8 @@ func (a *app) remove(ctx context.Context, store *data.Store, typed string, confi
 }
 
 func (a *app) confirmRemoval(ctx context.Context, session data.Session) error {
-	fmt.Fprintf(a.stderr, "This erases %s, with %s and all their notes and results. It cannot be undone.\nType the ID, or yes, to go on: ",
-		session.Participant, counted(len(session.Attempts), "recording"))
+	fmt.Fprintf(a.stderr, "This erases %s, with %s and all their notes, attributes and results. It cannot be undone.\nType the ID, or yes, to go on: ",
+		session.Participant, words.Count(len(session.Attempts), "attempt"))
 	// Reading cannot be cancelled, and Ctrl-C must still work.
 	answers := make(chan string, 1)
 	go func() {

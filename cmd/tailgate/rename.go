@@ -15,7 +15,7 @@ func newRenameCommand(a *app) *cobra.Command {
 		Use:               "rename ID NEW_ID",
 		GroupID:           groupRecords,
 		Short:             "Correct a participant's ID",
-		Long:              "Correct a participant's ID. Their recordings, notes and fits follow. An ID that is taken is refused.",
+		Long:              "Correct a participant's ID. Their attempts, notes, attributes and fits follow. An ID that is taken is refused.",
 		Example:           `  tailgate rename p1 p01`,
 		Args:              cobra.ExactArgs(2),
 		ValidArgsFunction: a.completeFirstParticipant,
@@ -29,6 +29,9 @@ func newRenameCommand(a *app) *cobra.Command {
 					return err
 				}
 				fmt.Fprintf(a.stdout, "%s is now %s.\n", args[0], newID)
+				if warning := store.NumberWarning(cmd.Context(), newID); warning != "" {
+					a.warnf("%s", warning)
+				}
 				return nil
 			})
 		},

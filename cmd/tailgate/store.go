@@ -4,9 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -45,14 +42,6 @@ func (a *app) completeFirstParticipant(cmd *cobra.Command, args []string, typed 
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
 	return a.completeParticipant(cmd, args, typed)
-}
-
-// oneLine keeps stored text from breaking a table or sending codes to the terminal.
-func oneLine(text string) string {
-	if strings.ContainsFunc(text, unicode.IsControl) {
-		return strconv.Quote(text)
-	}
-	return text
 }
 
 // counted writes "1 phase" or "2 phases".
