@@ -193,6 +193,7 @@ func TestARemovedParticipantLeavesNoByteBehind(t *testing.T) {
 		expect.NoError(t, s.AddNote(ctx, id, strings.Repeat(secret, 20)))
 	}
 	expect.NoError(t, errors.Join(s.AddResults(ctx, Subject{Participant: id}, fit("rs", secret)), s.AddResults(ctx, Subject{}, fit("pooled", secret, 1, 2)), s.Exclude(ctx, id, secret)))
+	set(t, s, id, "remark", secret)
 	reader := outsider(t, s.path) // keeps the log from being deleted
 	expect.Must(reader.Exec(`UPDATE sessions SET protocol = 'participant = "Withdrawn 7:night"' || char(10) || 'file = "/m/Withdrawn 7.rs.json"' WHERE participant = 'p1'`))
 	traces := func() (found []string) {
@@ -287,10 +288,11 @@ func TestTheViewsServePlainSQL(t *testing.T) {
 	drive(r, a, ticks, StatusComplete)
 	r.Event(Event{Kind: EventAnswer, Question: "safe", Value: 4})
 	expect.NoError(t, errors.Join(r.Close(t.Context()), s.AddResults(t.Context(), Subject{Participant: "p1"}, fit("rs", "1"), fit("rs", "2"))))
+	set(t, s, "p1", "age", "034")
 	var got string
-	expect.NoError(t, outsider(t, s.path).QueryRow(`SELECT concat_ws(' ', count(*), max(maneuver_name), max(x_rel) >= 33,
+	expect.NoError(t, outsider(t, s.path).QueryRow(`SELECT concat_ws(' ', max(attributes ->> 'age'), count(*), max(maneuver_name), max(x_rel) >= 33,
 		(SELECT attempt || question || value FROM answers), (SELECT group_concat(result) FROM fits)) FROM driving`).Scan(&got))
-	if want := "90 " + a.Task.Maneuvers[ticks[0].State.Maneuver].Name + " 1 2safe4.0 2"; got != want {
+	if want := "034 90 " + a.Task.Maneuvers[ticks[0].State.Maneuver].Name + " 1 2safe4.0 2"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
