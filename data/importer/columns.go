@@ -190,7 +190,8 @@ func (t *tickSheet) number(quantity int) (float64, error) {
 
 // blank reports whether a cell holds no value, as a logger writes when a sensor has none.
 func (t *tickSheet) blank(c sheet.Column) bool {
-	return t.Empty(c) || strings.EqualFold(t.Text(c), "NaN")
+	_, marked := oneOf(t.Text(c), []string{"", "NA", "NaN", "n/a", "#N/A", "null", "None"})
+	return marked
 }
 
 // Next passes over a row of units, which hold for the rows below it.

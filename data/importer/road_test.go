@@ -128,7 +128,7 @@ func TestOtherHeadersUnitsAndRatesGiveTheSameRoad(t *testing.T) {
 		content string
 		options Options
 	}{
-		"in brackets":   {content: "Time [ms],Follower speed (km/h),leader_speed (MPH),gap (ft)\n" + imperial},
+		"in brackets":   {content: "Time [ms],Follower speed (km/h),leader_speed （MPH）,gap (ft)\n" + imperial},
 		"after a name":  {content: "time_ms,follower_speed_km_h,leader speed mph,gap_ft\n" + imperial},
 		"in a row":      {content: roadHeader + "ms,km/h,mph,ft\n" + imperial},
 		"given":         {roadHeader + imperial, Options{Units: []string{"ms", "leader_speed=mph", "speed=km/h", "ft"}}},

@@ -85,7 +85,7 @@ func (s *Sheet) Header() []string {
 	return names
 }
 
-var unitSuffix = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]\s*$`)
+var unitSuffix = regexp.MustCompile(`[(\[（]([^()\[\]（）]*)[)\]）]\s*$`)
 
 // key is what is left of a column's name without its unit, case, spacing and punctuation.
 func key(name string) string {
