@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tailgate/cmd/internal/version"
+	"tailgate/data"
 	"tailgate/data/importer"
 	"tailgate/data/textfile"
 	"tailgate/experiment/protocol"
@@ -17,21 +18,24 @@ func init() { commands = append(commands, newImportCommand) }
 func newImportCommand(a *app) *cobra.Command {
 	var asJSON bool
 	var protocolName string
+	var naming *data.Naming
 	options := importer.Options{Version: version.String(),
 		Warn: func(message string) { a.warnf("warning: %s", message) }, Inform: func(message string) { a.warnf("%s", message) }}
 	cmd := &cobra.Command{
 		Use:     "import PATH...",
 		GroupID: groupRecords,
 		Short:   "Read recordings from real roads, another simulator, an export or the 2017 study",
-		Long: `Read recordings from files or folders: tables of car following, what 'tailgate export' wrote,
-or the 2017 study's MAT-files.
+		Long: `Read recordings from files or folders: tables of car following (.csv, .tsv, .csv.gz, .xlsx, or - for
+standard input), what 'tailgate export' wrote, or the 2017 study's MAT-files.
 
 A table needs the columns time, follower_speed, leader_speed and gap (between the bumpers), or time,
 follower_x and leader_x. Without a participant column the file's name is the ID. Without phase, the first
 half is train and the second test. Without maneuver, the leader's maneuvers are learned from the train phase.
 Units are SI unless a header, a row of units or --units says otherwise.
 
-Importing again adds nothing. A faulty recording is reported and left out, and the rest go on.`,
+Importing again adds nothing. A faulty recording is reported and left out, and the rest go on.
+One that cannot be right, as with a jump or wrong units, is stored with a warning and a flag.
+An export is taken as 'tailgate merge' takes a study.`,
 		Example: `  tailgate import drives/
   tailgate import road.csv --column time=t --column gap=spacing --units km/h
   tailgate import --protocol mine.toml other-simulator.csv`,
@@ -47,9 +51,9 @@ Importing again adds nothing. A faulty recording is reported and left out, and t
 			if options.Protocol, err = importing.LoadProtocol(protocolName); err != nil {
 				return err
 			}
-			job := importing.Job{StudyPath: a.dbPath, Options: options, Refused: func(err error) { a.warnf("%v", err) }, Stored: func(attempt importing.Attempt) {
+			job := importing.Job{StudyPath: a.dbPath, Options: options, Naming: *naming, Refused: func(err error) { a.warnf("%v", err) }, Stored: func(line string) {
 				if !asJSON {
-					fmt.Fprintln(a.stdout, attempt)
+					fmt.Fprintln(a.stdout, line)
 				}
 			}}
 			outcome, err := job.Run(cmd.Context(), paths)
@@ -69,6 +73,8 @@ Importing again adds nothing. A faulty recording is reported and left out, and t
 	flags.StringVar(&options.CodePage, "encoding", "", "the code page `NAME` of CSV that is neither Unicode nor Western European, such as windows-1251")
 	flags.StringArrayVar(&options.Columns, "column", nil, "read a column from another header, as `NAME=HEADER`, or pass it over, as NAME=; may be repeated")
 	flags.StringSliceVar(&options.Units, "units", nil, "the `UNITS` that the file does not name: km/h, mph, ft/s, ft or ms, for all columns of the kind or as gap=ft")
+	flags.BoolVar(&options.Replace, "replace", false, "let a corrected recording take the place of one imported before, and delete the results from that")
+	naming = addNamingFlags(cmd)
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("protocol", completeProtocol))
 	addJSONFlag(cmd, &asJSON)
 	return cmd

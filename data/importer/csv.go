@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,6 +86,7 @@ func (f *csvFile) read(ctx context.Context, yield func(Item, error) bool) bool {
 		if err != nil {
 			err = textfile.Describe(f.name, fmt.Errorf("%w (nothing of %q was stored)", err, p.written))
 		}
+		item.Replace, item.Continues = f.options.Replace, len(f.export.sessions) > 0 && f.lastLine[cmp.Or(p.id, p.written)] < f.endLine
 		goOn = yield(item, err)
 		return goOn
 	})

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,7 +73,10 @@ func TestAnExportImportsAsTheSameStudy(t *testing.T) {
 				t.Errorf("%s %s: the ticks or frames differ", want.Participant, a.Name())
 			}
 		}
-		got[i].History = want.History // the store does not take it in yet
+		// Arriving adds to a history.
+		if !slices.ContainsFunc(strings.Split(strings.Trim(want.History, "{}"), ","), func(entry string) bool { return !strings.Contains(got[i].History, entry) }) {
+			got[i].History = want.History
+		}
 		if !reflect.DeepEqual(got[i], want) || !reflect.DeepEqual(expect.Must(again.Events(ctx, want.Participant)), expect.Must(original.Events(ctx, want.Participant))) {
 			t.Errorf(" got %+v\nwant %+v", got[i], want)
 		}

@@ -51,7 +51,7 @@ func read(t testing.TB, paths ...string) reading { return readWith(t, Options{},
 
 func readWith(t testing.TB, options Options, paths ...string) (r reading) {
 	options.Protocol, options.Rewrite = protocolNamed("study"), func(p Protocol) (Protocol, error) { return p, p.Conditions[""].Task.Validate() }
-	options.StoredProtocol = func(string) (Protocol, bool) { return Protocol{}, false }
+	options.StoredProtocol = func(string) Protocol { return Protocol{} }
 	options.LoadProtocol = func(path string) (Protocol, error) { return protocolNamed(string(expect.Must(os.ReadFile(path)))), nil }
 	options.Warn = func(message string) { r.warnings = append(r.warnings, message) }
 	options.Inform = func(message string) { r.news += message + "\n" }

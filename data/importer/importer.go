@@ -53,16 +53,18 @@ type Options struct {
 	Columns, Units []string
 	// Replace lets a recording take the place of one imported before.
 	Replace bool
-	// Rewrite puts changed tasks into a protocol's text, and StoredProtocol finds that of a participant imported before.
+	// Rewrite puts changed tasks into a protocol's text, and StoredProtocol finds that of a participant imported before, if any.
 	// Both are needed for a file whose task is not its protocol's, such as one from a real road.
 	Rewrite        func(Protocol) (Protocol, error)
-	StoredProtocol func(participant string) (Protocol, bool)
+	StoredProtocol func(participant string) Protocol
 }
 
 // Item is what one file, or pair of files, holds of one participant.
 type Item struct {
 	Path string
 	data.Imported
+	// Continues is set, even beside an error, when another participant of the same export follows. They are stored all or none.
+	Continues bool
 }
 
 // Read yields the recordings in files and folders. After an error, which names the file and place,

@@ -92,6 +92,7 @@ func (p studyPair) read(options Options) (Item, error) {
 		Session:    data.Session{Participant: id, Source: data.SourceImport, Protocol: options.Protocol.Text, Version: options.Version, Finished: true},
 		Recordings: []data.Recording{{Attempt: attempt, Ticks: withControls(trace)}},
 		Events:     eventsOf(trace, 1),
+		Replace:    options.Replace,
 	}}, nil
 }
 

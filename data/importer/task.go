@@ -26,9 +26,12 @@ func (f *csvFile) settleTask(p *participantRows) (err error) {
 	if f.options.Rewrite == nil || f.options.StoredProtocol == nil {
 		return errors.New("the file's task is not the protocol's, and the protocol cannot be rewritten")
 	}
-	stored, isStored := f.options.StoredProtocol(p.id)
+	var stored Protocol
+	if p.known == nil && (err != nil || !f.options.Replace) {
+		stored = f.options.StoredProtocol(p.id)
+	}
 	switch first := p.attempts[0].attempt.Condition; {
-	case isStored && p.known == nil && (err != nil || !f.options.Replace) && f.suits(stored.task(first), changed.task(first)):
+	case stored.Text != "" && f.suits(stored.task(first), changed.task(first)):
 		p.protocol = stored
 	case err != nil:
 		return err

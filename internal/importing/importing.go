@@ -2,15 +2,18 @@
 package importing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"os"
 
 	"tailgate/data"
 	"tailgate/data/importer"
 	"tailgate/data/textfile"
 	"tailgate/experiment/protocol"
+	"tailgate/internal/printout"
 	"tailgate/internal/words"
 	"tailgate/sim"
 )
@@ -35,6 +38,8 @@ func (a Attempt) String() string {
 type Outcome struct {
 	Attempts []Attempt `json:"recordings"`
 	Errors   []string  `json:"errors"`
+	// Changes are those to participants who were here already, such as a new note.
+	Changes []string `json:"changes,omitempty"`
 }
 
 func (o Outcome) String() string {
@@ -56,8 +61,9 @@ type Job struct {
 	StudyPath string
 	// Options lack the functions that read and write protocols, which [Job.Run] supplies.
 	Options importer.Options
-	// Stored is called for each attempt added, and Refused for each fault, as they come.
-	Stored  func(Attempt)
+	Naming  data.Naming
+	// Stored is told of each attempt added and each change, and Refused of each fault, as they come.
+	Stored  func(line string)
 	Refused func(error)
 
 	store   *data.Store
@@ -73,16 +79,17 @@ func (j *Job) Run(ctx context.Context, paths []string) (_ Outcome, err error) {
 		}
 	}()
 	j.Options.LoadProtocol, j.Options.Rewrite = LoadProtocol, rewrite
-	j.Options.StoredProtocol = func(participant string) (importer.Protocol, bool) {
-		p, err := j.storedProtocol(ctx, participant)
-		return p, err == nil // storing the participant reports a study that cannot be read
+	j.Options.StoredProtocol = func(participant string) importer.Protocol {
+		// Without one the participant is new, or the study cannot be read, which storing them will report.
+		p, _ := j.storedProtocol(ctx, cmp.Or(j.Naming.Renames[participant], j.Naming.Prefix+participant))
+		return p
 	}
-	for item, err := range importer.Read(ctx, paths, j.Options) {
+	next, stop := iter.Pull2(importer.Read(ctx, paths, j.Options))
+	defer stop()
+	for item, err, more := next(); more; item, err, more = next() {
 		if err != nil {
 			j.refuse(err)
-		} else if err := j.add(ctx, item); errors.Is(err, data.ErrHasData) {
-			j.refuse(textfile.Describe(item.Path, err))
-		} else if err != nil {
+		} else if err := j.add(ctx, item, next); err != nil {
 			return j.outcome, err
 		}
 	}
@@ -116,19 +123,64 @@ func (j *Job) storedProtocol(ctx context.Context, participant string) (importer.
 	return converted(protocol.Parse("the stored protocol", session.Protocol))
 }
 
-func (j *Job) add(ctx context.Context, item importer.Item) error {
+// add stores a participant and, in the same transaction, those who follow in the same export.
+func (j *Job) add(ctx context.Context, item importer.Item, next func() (importer.Item, error, bool)) error {
 	if err := j.open(ctx); err != nil {
 		return err
 	}
-	added, err := j.store.Import(ctx, item.Imported)
-	if err != nil {
-		return err
+	path := item.Path
+	var offered [][]Attempt
+	arrivals, err := j.store.Receive(ctx, j.Naming, func(yield func(data.Imported) bool) {
+		for fault := error(nil); ; item, fault, _ = next() {
+			if fault != nil {
+				j.refuse(fault)
+			} else if offered = append(offered, attemptsOf(item)); len(item.Recordings) > 0 && !yield(item.Imported) {
+				return
+			}
+			if !item.Continues {
+				return
+			}
+		}
+	})
+	if errors.Is(err, data.ErrHasData) {
+		for item.Continues {
+			item, _, _ = next()
+		}
+		if len(offered) > 1 {
+			err = fmt.Errorf("%w (nothing of this export was stored)", err)
+		}
+		j.refuse(textfile.Describe(path, err))
+		return nil
 	}
-	for i, r := range item.Recordings {
-		attempt := Attempt{item.Session.Participant, r.Attempt.Condition, r.Attempt.Phase, r.Attempt.Number, len(r.Ticks), added[i], item.Path}
-		if j.outcome.Attempts = append(j.outcome.Attempts, attempt); added[i] {
-			j.Stored(attempt)
+	for i, arrival := range arrivals {
+		j.report(arrival, offered[i], path)
+	}
+	return err
+}
+
+func attemptsOf(item importer.Item) (attempts []Attempt) {
+	for _, r := range item.Recordings {
+		attempts = append(attempts, Attempt{Condition: r.Attempt.Condition, Phase: r.Attempt.Phase, Number: r.Attempt.Number, Ticks: len(r.Ticks), File: item.Path})
+	}
+	return attempts
+}
+
+func (j *Job) report(arrival data.Arrival, offered []Attempt, path string) {
+	for _, warning := range arrival.Warnings {
+		j.Options.Warn(path + ": " + printout.OneLine(warning))
+	}
+	if arrival.Removed {
+		return
+	}
+	for i, attempt := range offered {
+		attempt.Participant, attempt.Added = arrival.Participant, arrival.Added[i]
+		if j.outcome.Attempts = append(j.outcome.Attempts, attempt); attempt.Added {
+			j.Stored(attempt.String())
 		}
 	}
-	return nil
+	for _, change := range arrival.Changes {
+		change = arrival.Participant + ": " + change
+		j.outcome.Changes = append(j.outcome.Changes, change)
+		j.Stored(printout.OneLine(change))
+	}
 }
