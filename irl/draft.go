@@ -116,7 +116,7 @@ func (d *draft) makeLibraries() error {
 	for _, run := range d.runs {
 		controls = append(controls, stepControls(run))
 	}
-	// A library that is already there stays.
+	// The risk tests supply the first library themselves.
 	for stage := len(d.Libraries); stage < len(sizes); stage++ {
 		library, err := newLibrary(controls, steps[stage], sizes[stage], d.featureKind().steers)
 		if err != nil {

@@ -32,9 +32,9 @@ const (
 var typicalScaledWeights = []float64{1.4, 1, 0.4, 1.7, 0.9, 2.2, 1.1, 1.7, 1.9, 0.2}
 
 const (
-	// laterStageShare is how much the stages after the first count. People plan ahead, but loosely.
+	// laterStageShare weights the costs of the stages after the first. People weigh those less than the coming one.
 	laterStageShare = 0.2
-	// sampleSteps spaces the states at which the cars are compared. They move smoothly, so more add only time.
+	// The cars are compared every sampleSteps steps. Their paths are smooth, so comparing more often would only be slower.
 	sampleSteps = 5
 	// pedalCarryOver is the share of the jump into an action that a foot has yet to make, after each step.
 	pedalCarryOver = 0.5

@@ -9,7 +9,7 @@ import (
 	"tailgate/irl/internal/kmeans"
 )
 
-// maxLibraryWindows thins out the windows of very long recordings. Neighbouring windows are nearly alike.
+// maxLibraryWindows thins out the windows of very long train phases. Neighbouring windows are nearly alike.
 const maxLibraryWindows = 6000
 
 // newLibrary clusters every sliding window of the controls, and sorts the actions from hardest braking up.
@@ -50,9 +50,9 @@ func newLibrary(runs []Action, steps, size int, withSteering bool) ([]Action, er
 	return library, nil
 }
 
-// newRepertoire is a first library for the extended features that is made of the segments themselves, with the easing
-// taken out. Sliding windows also straddle the moments of decision, and so add actions that nobody chooses there.
-// That does a forecast no harm, but a test reads their never being chosen as an attitude.
+// newRepertoire is the risk tests' first library: the actions of the segments themselves, with the easing taken out.
+// A library of sliding windows also holds actions that start midway through a segment, which nobody chooses at its start.
+// They do a forecast no harm, but a risk test would fit an envelope to explain why they are never chosen.
 func newRepertoire(segments []segment, size int) ([]Action, error) {
 	chosen := make([]Action, len(segments))
 	for i, s := range segments {

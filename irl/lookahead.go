@@ -177,7 +177,7 @@ func expectedLeader(task *sim.Task, s Situation, steps int) []sim.Leader {
 	return states
 }
 
-// step ignores the speed floor, as the paper does. A tree that knows it predicts people less well.
+// step advances the imagined leader. It ignores the speed floor, as the paper does. A tree that knows it predicts people less well.
 func (p *leaderPlan) step(task *sim.Task) {
 	if p.stepsDone == task.ManeuverSteps {
 		p.maneuver, p.stepsDone = p.next, 0

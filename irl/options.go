@@ -75,6 +75,7 @@ func (o Options) Validate(task sim.Task) error {
 		zeroOrOneOf("jerk", o.Jerk, absoluteJerk, squaredJerk),
 		refuseIf(o.Beta != 0 && o.FitBeta, "beta", "β cannot be both fixed and fitted; drop one of the two"),
 		refuseIf(o.ReactSteps != 0 && o.LearnReact, "react_steps", "the react length cannot be both fixed and learned; drop one of the two"),
+		refuseIf(o.LearnReact && task.Unscripted, "learn_react", "a leader with no script has no onsets to learn the react length from; drop it, or give react_steps"),
 		refuseIf(len(o.LibrarySizes) > maxHorizon, "library_sizes", fmt.Sprintf("give at most %d sizes, one a stage", maxHorizon)),
 		refuseIf(o.Horizon > 0 && len(o.LibrarySizes) > o.Horizon, "library_sizes", "there are more sizes than stages; drop some or raise the horizon"),
 		refuseIf(slices.ContainsFunc(o.LibrarySizes, func(size int) bool { return size < 1 || size > maxLibrarySize }),

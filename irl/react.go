@@ -26,7 +26,8 @@ func learnReactSteps(task sim.Task, runs [][]sim.State, most int) (int, error) {
 		return 0, errors.New("the train phase has too few maneuvers to learn the react length from; record a longer one, or give react_steps")
 	}
 	best, bestTotal, total := 0, 0.0, 0.0
-	// Going backward, a run of steps with an effect builds up a total that the quiet steps before it wear down.
+	// This is a cumulative-sum test, run backward. The total rises over steps with an effect and falls over
+	// those before them, so it peaks at the first step with one.
 	for step := most; step >= 1; step-- {
 		t, err := maneuverEffect(task, onsets, step)
 		if err != nil {

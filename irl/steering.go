@@ -73,8 +73,8 @@ func (s *Steering) steerRateRadps(f sim.Follower, leader sim.Leader) float64 {
 	return -s.jerkMps3(car, &leader) * sim.WheelbaseM / square(max(f.SpeedMps, leastSpeedMps))
 }
 
-// A movement of the wheel that the law does not explain does not stop at once. In a forecast a share of it
-// goes on, and fades with each step.
+// The person's last steering rate may differ from the law's. A forecast adds strayShare of that difference
+// to its first step, and multiplies it by strayFade for each later one.
 const (
 	strayShare = 0.4
 	strayFade  = 0.7

@@ -35,7 +35,7 @@ func fitSteering(task sim.Task, c cut, train []sim.Trace) Steering {
 	typical, low, high := typicalSteering.vector(), leastSteering.vector(), mostSteering.vector()
 	residuals := func(x, out []float64) []float64 {
 		law := steeringFrom(x)
-		// Stepping every forecast together lets the processor overlap them.
+		// Forecasts are the inner loop because they are independent, so the processor can work on several at once.
 		for k := range c.steps {
 			for i := range forecasts {
 				yM := forecasts[i].step(&law, k)

@@ -7,6 +7,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"tailgate/sim"
 )
 
@@ -24,15 +26,12 @@ func TestValidateGhostsOfNoisyIDMDriversInOtherTasks(t *testing.T) {
 					m := must(Fit(RS, []sim.Trace{driveNoisyIDM(task, driver, seed, trainManeuvers)}, Options{}))(t)
 					unseen := driveNoisyIDM(task, driver, 100+seed, tenMinutes)
 					ghost, _ := driveBehind([]sim.Trace{unseen}, func() sim.Driver { return must(NewGhost(m, task))(t) })
-					miss := (ghost.MeanXRelM-sim.ContactXRelM)/(DescribeFollowing(unseen.AfterWarmUp()).MeanXRelM-sim.ContactXRelM) - 1
-					misses, worst, share = append(misses, miss), max(worst, math.Abs(miss)), share+m.Law.Share
+					miss := math.Abs((ghost.MeanXRelM-sim.ContactXRelM)/(DescribeFollowing(unseen.AfterWarmUp()).MeanXRelM-sim.ContactXRelM) - 1)
+					misses, worst, share = append(misses, miss), max(worst, miss), share+m.Law.Share
 					collisions, leastGapM = collisions+ghost.Collisions, min(leastGapM, ghost.MinXRelM-sim.ContactXRelM)
 				}
 			}
-			mean := 0.0
-			for _, miss := range misses {
-				mean += math.Abs(miss) / float64(len(misses))
-			}
+			mean := stat.Mean(misses, nil)
 			fmt.Printf("%g m/s, violent %v, %d drivers: the ghost's mean gap is off by %.0f %% (at worst %.0f %%), %d collisions, least gap %.1f m, law's share %.2f\n",
 				speedMps, violent, len(misses), 100*mean, 100*worst, collisions, leastGapM, share/float64(len(misses)))
 			if mean > 0.15 || collisions > 0 {

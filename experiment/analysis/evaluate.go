@@ -111,7 +111,5 @@ func (s Study) Evaluate(ctx context.Context, subject data.Subject, names ...stri
 // notFollowing reports whether any of some attempts of a subject has that flag.
 func (s Study) notFollowing(ctx context.Context, subject data.Subject, attempts []data.AttemptID) (bool, error) {
 	session, err := s.Store.Session(ctx, subject.Participant)
-	return slices.ContainsFunc(session.Attempts, func(a data.Attempt) bool {
-		return slices.Contains(attempts, a.ID) && slices.ContainsFunc(a.Flags, func(f data.Flag) bool { return f.Name == data.FlagNotFollowing })
-	}), err
+	return slices.ContainsFunc(session.Attempts, func(a data.Attempt) bool { return slices.Contains(attempts, a.ID) && a.NotFollowing() }), err
 }

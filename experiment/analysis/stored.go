@@ -39,7 +39,7 @@ func latest[Value any](ctx context.Context, t *training, w wanted) (value Value,
 
 func (s Study) readOnly() bool { return s.Store.Writable() != nil }
 
-// keep stores a result even after Ctrl-C, since the work is done.
+// keep stores a result, unless the study is read-only. It does so even after Ctrl-C, since the work is done.
 func keep[Value any](ctx context.Context, s Study, subject data.Subject, result data.Result, value Value) error {
 	if s.readOnly() {
 		return nil

@@ -44,7 +44,7 @@ func (f family) envelope() figure.Figure {
 		c.Pin(truthKey, figure.Reference(), inSpace(truth))
 		drawn.Charts = append(drawn.Charts, c)
 	}
-	// Each outcome stands beside the next, and three close the ring.
+	// Each outcome is plotted against the next. With three, so is the last against the first.
 	pairs := axes - 1
 	if axes == 3 {
 		pairs = 3

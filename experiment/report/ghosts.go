@@ -40,6 +40,14 @@ func (sc score) untouched() score {
 	}, sc.ofSegments}
 }
 
+// untouchedAside follows a headline score of rs, so that it cannot pass for the risk model's alone.
+func (s sample) untouchedAside(sc score) string {
+	if alone := s.mean(sc.untouched(), irl.RS); alone.known() {
+		return "; the risk model alone has " + decimals(2)(alone.mean) + " m"
+	}
+	return ""
+}
+
 // untouchedBlocks says how much of each model's score is the model's own.
 func (s sample) untouchedBlocks() []figure.Block {
 	t := figure.Table{Caption: "How much is the risk model?", TextColumns: 1,
