@@ -53,10 +53,12 @@ func must[T any](value T, err error) T {
 
 // desk is a computer with a display of its own, so that keys reach no other test's window.
 type desk struct {
-	t       testing.TB
-	dir     string
-	display string
-	env     []string
+	t        testing.TB
+	dir      string
+	display  string
+	server   int // the X server's process
+	programs string
+	env      []string
 }
 
 func newDesk(t testing.TB) *desk {
@@ -70,7 +72,8 @@ func newDesk(t testing.TB) *desk {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = errors.Join(server.Process.Signal(syscall.SIGTERM), server.Wait()) })
-	d := &desk{t: t, dir: t.TempDir(), display: ":" + strings.TrimSpace(must(bufio.NewReader(number).ReadString('\n')))}
+	d := &desk{t: t, dir: t.TempDir(), programs: programs, server: server.Process.Pid}
+	d.display = ":" + strings.TrimSpace(must(bufio.NewReader(number).ReadString('\n')))
 	d.env = append(os.Environ(), "DISPLAY="+d.display, "XDG_CONFIG_HOME="+d.dir, "TAILGATE_DB=", "DBUS_SESSION_BUS_ADDRESS=", "SDL_AUDIODRIVER=dummy")
 	return d
 }
@@ -91,7 +94,7 @@ func (d *desk) run(name string, args ...string) {
 
 func (d *desk) tailgate(args ...string) {
 	d.t.Helper()
-	d.run(filepath.Join(programs, "tailgate"), args...)
+	d.run(filepath.Join(d.programs, "tailgate"), args...)
 }
 
 func (d *desk) write(name, text string) {
@@ -131,7 +134,7 @@ type program struct {
 
 func (d *desk) open(args ...string) *program {
 	d.t.Helper()
-	p := &program{desk: d, cmd: d.command(filepath.Join(programs, "tailgate"), args...), ended: make(chan struct{})}
+	p := &program{desk: d, cmd: d.command(filepath.Join(d.programs, "tailgate"), args...), ended: make(chan struct{})}
 	p.cmd.Stdout, p.cmd.Stderr = &p.output, &p.output
 	if err := p.cmd.Start(); err != nil {
 		d.t.Fatal(err)
@@ -188,6 +191,10 @@ func (p *program) key(names ...string) {
 }
 
 func (p *program) windowID() xproto.Window { return xproto.Window(must(strconv.Atoi(p.window))) }
+
+func (p *program) windowPID() int {
+	return must(strconv.Atoi(strings.TrimSpace(string(must(p.command("xdotool", "getwindowpid", p.window).Output())))))
+}
 
 // closeWindow does what a window manager does when the close button is clicked.
 func (p *program) closeWindow() {

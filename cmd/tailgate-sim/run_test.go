@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -153,8 +152,7 @@ func TestAKilledWindowLeavesASoundStudyAndSaysHowToGoOn(t *testing.T) {
 	d := newDesk(t)
 	p := d.open(d.runArgs("--driver", "keyboard")...)
 	p.untilRecorded("a tick", func() { p.key("Return") }, func(sim.Controls) bool { return true })
-	window := must(strconv.Atoi(strings.TrimSpace(string(must(d.command("xdotool", "getwindowpid", p.window).Output())))))
-	if err := syscall.Kill(window, syscall.SIGKILL); err != nil {
+	if err := syscall.Kill(p.windowPID(), syscall.SIGKILL); err != nil {
 		t.Fatal(err)
 	}
 	p.exits(1)
