@@ -19,7 +19,9 @@ const (
 	hopelessFrames = 3
 	hopeless       = 1.5
 	// tolerance is the ratio within which two frame times count as the same.
-	tolerance = 1.1
+	tolerance = 1.05
+	// From a median of poorFrom ticks, the slower frames are late often enough to flag a phase.
+	poorFrom = 1.1
 	// headroom is about how much longer a trial frame takes than a real one.
 	headroom = 1.2
 	tick     = time.Second / sim.TicksPerSecond
@@ -77,11 +79,11 @@ func (s *Search) finestWithin(period time.Duration) int {
 
 // Warning says why the timing will be poor at the chosen scale, and what to do. It is empty if there is no such sign.
 func (s *Search) Warning(refresh time.Duration) string {
-	if float64(refresh) > tolerance*float64(tick) {
+	if float64(refresh) > poorFrom*float64(tick) {
 		return fmt.Sprintf("the display runs at %.0f Hz; set it to 60 or more", 1/refresh.Seconds())
 	}
 	expectedS := s.medians[s.chosen].Seconds() / headroom
-	if expectedS <= tolerance*tick.Seconds() {
+	if expectedS <= poorFrom*tick.Seconds() {
 		return ""
 	}
 	cure := "lower the display's resolution or shrink the window"

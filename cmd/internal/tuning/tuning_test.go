@@ -20,7 +20,7 @@ func TestTheFinestScaleThatHoldsTheRateIsChosen(t *testing.T) {
 		"software, waiting for 60":  {floor: 11 * ms, scene: 30 * ms, refresh: time.Second / 60, want: 0.4},
 		"144 Hz in reach":           {floor: 2 * ms, scene: 9 * ms, refresh: time.Second / 144, want: 0.7},
 		"144 Hz out of reach":       {floor: 8 * ms, scene: 10 * ms, refresh: time.Second / 144, want: 0.7},
-		"too slow at any scale":     {floor: 60 * ms, scene: 30 * ms, want: 0.5, warning: "18 frames a second at render scale 0.5; close other programs, or lower the display's"},
+		"too slow at any scale":     {floor: 60 * ms, scene: 30 * ms, want: 0.4, warning: "19 frames a second at render scale 0.4; close other programs, or lower the display's"},
 		"fixed, and fast enough":    {fixed: 0.6, floor: ms, want: 0.6},
 		"fixed, and too slow":       {fixed: 1, floor: 11 * ms, scene: 25 * ms, want: 1, warning: "lower --render-scale"},
 		"a display that is too old": {floor: ms, refresh: time.Second / 30, want: 1, warning: "30 Hz"},
