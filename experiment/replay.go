@@ -82,6 +82,9 @@ func OpenReplay(ctx context.Context, store *data.Store, r ReplayRequest) (*Repla
 	if err := replay.load(ctx, store, attempt); err != nil {
 		return nil, err
 	}
+	if attempt.Task.Unscripted {
+		replay.suitViewToRoad()
+	}
 	if r.AtS != nil {
 		if err := replay.startAt(*r.AtS); err != nil {
 			return nil, err
@@ -150,6 +153,15 @@ func (r *Replay) load(ctx context.Context, store *data.Store, attempt data.Attem
 	}
 	r.timeline.LengthS = r.states[len(r.states)-1].TimeS() + sim.TickS
 	return nil
+}
+
+// suitViewToRoad is for an attempt from a real road, whose driver never saw this picture. It shows the readings, and keeps the leader in the top view.
+func (r *Replay) suitViewToRoad() {
+	const farthestM = 200 // beyond this the cars would be specks
+	r.view.Speedometer, r.view.GapDisplay, r.view.BrakeLights = true, true, true
+	for _, state := range r.states {
+		r.view.TopReachM = max(r.view.TopReachM, min(state.XRelM()+2*sim.CarLengthM, farthestM))
+	}
 }
 
 func (r *Replay) startAt(atS float64) error {

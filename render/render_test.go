@@ -276,3 +276,35 @@ func BenchmarkDraw(b *testing.B) {
 		})
 	}
 }
+
+func TestARenderScaleBlursTheSceneButMovesNothingAndKeepsTextSharp(t *testing.T) {
+	for _, camera := range sample.Cameras {
+		f := sample.Following(camera, 10)
+		f.Screen = &snapshot.Screen{Body: "Sharp text"}
+		text := shoot(f, small)
+		f.Screen = nil
+		sharp := shoot(f, hd)
+		for _, f.View.RenderScale = range []float64{0.7, 0.33} {
+			f.Screen = nil
+			coarse := shoot(f, hd)
+			assertCovered(t, coarse)
+			want, got := colored(sharp, isOrange), colored(coarse, isOrange)
+			if !got.In(want.Inset(-3)) || !want.In(got.Inset(-3)) || changed(sharp, coarse, sharp.Rect, 20) == 0 || changed(sharp, coarse, sharp.Rect, 40) > hd.X*hd.Y/40 {
+				t.Errorf("%s at %v: the leader is at %v and not %v, or the scene is unchanged or spoilt", camera, f.View.RenderScale, got, want)
+			}
+			f.Screen = &snapshot.Screen{Body: "Sharp text"}
+			if n := changed(text, shoot(f, small), image.Rect(200, 165, 440, 195), 0); n > 0 {
+				t.Errorf("%s at %v: %d pixels of text differ", camera, f.View.RenderScale, n)
+			}
+		}
+	}
+}
+
+func TestTheTopViewReachesAsFarAsItIsAsked(t *testing.T) {
+	f := sample.Following(snapshot.Top, 120)
+	f.View.TopReachM = 134 // with 10 m behind, 5 pixels a metre
+	shot := shoot(f, hd)
+	if gapPx := colored(shot, isBlue).Min.Y - colored(shot, isOrange).Max.Y; gapPx < 598 || gapPx > 604 {
+		t.Errorf("the cars are %d pixels apart, want 600", gapPx)
+	}
+}

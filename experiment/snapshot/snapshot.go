@@ -60,6 +60,8 @@ type View struct {
 	BrakeLights      bool
 	Speedometer      bool
 	GapDisplay       bool
+	// TopReachM widens the top view, where it would show less of the road ahead than this.
+	TopReachM float64
 	// RenderScale is the scene's resolution as a share of the window's, from [MinRenderScale] to 1.
 	// Text is always sharp. At 0 the choice is left to the window program, and the renderer takes it as 1.
 	RenderScale float64

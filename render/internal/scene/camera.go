@@ -50,7 +50,7 @@ func newCamera(view snapshot.View, car sim.Follower, window paint.Rect) camera {
 	width, height := window.Width(), window.Height()
 	c := camera{window: window, centre: window.Centre(), kind: view.Camera}
 	if view.Camera == snapshot.Top {
-		pxPerM := min(height/(topAheadM+topBehindM), width/topMinSpan)
+		pxPerM := min(height/(max(topAheadM, view.TopReachM)+topBehindM), width/topMinSpan)
 		freeM := width / pxPerM / 4 // the road stays put until the car is this far from it
 		c.eye = r3.Vec{X: car.XM + height/pxPerM/2 - topBehindM, Y: car.YM - paint.Clamp(car.YM, -freeM, freeM), Z: topHeightM}
 		c.right, c.down, c.forward = r3.Vec{Y: 1}, r3.Vec{X: -1}, r3.Vec{Z: -1}
