@@ -5,6 +5,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"tailgate/data"
+	"tailgate/sim"
 )
 
 func TestAReplayPausesScrubsStepsAndChangesSpeed(t *testing.T) {
@@ -61,5 +64,21 @@ func TestAReplayNamesWhatThereIs(t *testing.T) {
 		if !strings.Contains(got, want) {
 			t.Errorf("%+v: got %q, want %q", request, got, want)
 		}
+	}
+}
+
+func TestARoadRecordingIsShownWithItsReadingsAndItsLeaderInView(t *testing.T) {
+	study := newStudy(t)
+	task := sim.StudyTask()
+	task.Unscripted, task.AlongRoadOnly = true, true
+	recording := data.Recording{Attempt: data.Attempt{Phase: "test", Role: data.RoleTest, Status: data.StatusComplete, Source: data.SourceImport, Task: task}}
+	for tick := range 60 {
+		recording.Ticks = append(recording.Ticks, data.Tick{State: sim.State{Tick: tick, Leader: sim.Leader{XM: 120}}})
+	}
+	must(study.store.Import(t.Context(), data.Imported{Session: data.Session{Participant: "road", Source: data.SourceImport}, Recordings: []data.Recording{recording}}))
+	r := must(OpenReplay(t.Context(), study.store, ReplayRequest{Subject: "road"}))
+	defer r.Close()
+	if view := r.Frame().View; !view.GapDisplay || !view.Speedometer || view.TopReachM < 120+sim.CarLengthM {
+		t.Errorf("the view is %+v", view)
 	}
 }

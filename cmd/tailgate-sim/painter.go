@@ -49,9 +49,10 @@ func (p *painter) draw(screen *ebiten.Image, frame *snapshot.Frame) {
 		return
 	}
 	if !p.search.Timing() {
-		if p.still == nil || p.still.Bounds() != p.bounds {
-			p.still = ebiten.NewImageWithOptions(p.bounds, &ebiten.NewImageOptions{Unmanaged: true})
+		if p.still != nil {
+			p.still.Deallocate()
 		}
+		p.still = ebiten.NewImageWithOptions(p.bounds, &ebiten.NewImageOptions{Unmanaged: true})
 		p.Draw(p.still, frame)
 	}
 	p.Draw(screen, trialFrame(frame.View))

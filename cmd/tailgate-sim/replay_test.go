@@ -4,11 +4,16 @@ package main
 
 import (
 	"bytes"
+	"fmt"
+	"image"
 	"image/png"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"tailgate/data"
+	"tailgate/sim"
 )
 
 func TestAReplaySavesFramesAndEndsOnEscape(t *testing.T) {
@@ -39,6 +44,25 @@ func TestAReplaySavesFramesAndEndsOnEscape(t *testing.T) {
 	p := d.open("replay", "p", "--size", "320x180", "--ghost", "p")
 	p.until("the end", func() bool { p.key("space", "Right", "period", "Up", "v", "Escape"); return p.over() })
 	p.exits(0)
+}
+
+func TestAReplayShowsTheCuesThatWereShown(t *testing.T) {
+	d := newDesk(t)
+	d.write("cued.toml", "task = {cued_maneuver = 'brake', cue_chances = [0, 1]}\nphases = [{role = 'test', duration_s = 45}]")
+	d.tailgate("run", "p", "--headless", "--protocol", "cued.toml", "--no-fit")
+	// The cue's plate is the only thing of its colour.
+	platePixels := func(tick data.Tick) int {
+		d.tailgate("replay", "p", "--size", "400x300", "-o", "frame.png", "--at", fmt.Sprint(tick.State.TimeS()))
+		picture := must(png.Decode(bytes.NewReader(must(os.ReadFile(filepath.Join(d.dir, "frame.png"))))))
+		return bytes.Count(picture.(*image.RGBA).Pix, []byte{0x0b, 0x10, 0x18, 0xff})
+	}
+	ticks := d.recording().ticks
+	cued := func(chance float64) data.Tick {
+		return ticks[slices.IndexFunc(ticks, func(tick data.Tick) bool { return tick.State.Cue == sim.Cue{Shown: true, Chance: chance} })+30]
+	}
+	if never, certain := platePixels(cued(0)), platePixels(cued(1)); certain < 500 || never < certain+300 {
+		t.Errorf("%d dark pixels at a chance of 0, and %d at 1", never, certain)
+	}
 }
 
 func TestAClipShowsWhatFramesSavedAtItsTimesShow(t *testing.T) {

@@ -106,7 +106,7 @@ type sessionGame struct {
 	wheel   *wheel.Wheel // nil unless it drives
 	presses input.Presses
 	cursor  ebiten.CursorModeType
-	warned  bool // of poor timing
+	warned  string // the last warning of poor timing
 
 	ended      <-chan struct{}
 	interrupts chan os.Signal
@@ -168,8 +168,8 @@ func (g *sessionGame) Draw(screen *ebiten.Image) {
 		frame.Notice = cmp.Or(frame.Notice, "The timing may be poor: "+warning)
 	}
 	g.painter.draw(screen, frame)
-	if warning := g.painter.warning; warning != "" && !g.warned {
-		g.warned = true
+	if warning := g.painter.warning; warning != "" && warning != g.warned {
+		g.warned = warning
 		warnf("warning: the timing may be poor: %s", warning)
 	}
 }

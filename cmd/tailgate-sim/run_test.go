@@ -130,7 +130,7 @@ func TestEveryWayOfEndingSavesAndCanBeResumed(t *testing.T) {
 		{func(p *program) { _ = p.cmd.Process.Kill() }, -1},
 	} {
 		p := d.open(args...)
-		p.until("the drive", func() bool {
+		p.until("the phase", func() bool {
 			p.key("Return")
 			r := p.recording()
 			return len(r.Attempts) > i && r.Attempts[i].Ticks > 0

@@ -22,7 +22,7 @@ type Frame struct {
 	Ghosts []Ghost
 	// Status is one short line in a corner, such as the phase's name.
 	Status string
-	// Notice is a short warning that does not stop the drive.
+	// Notice is a short warning that does not stop the phase.
 	Notice string
 	// Countdown is the number shown before a phase starts, or 0.
 	Countdown int

@@ -9,7 +9,7 @@ import (
 )
 
 // StallAfter is the longest wait for a frame that is made up for. After a longer one the driver has
-// seen nothing for too long, so the drive pauses.
+// seen nothing for too long, so the phase pauses.
 const StallAfter = 500 * time.Millisecond
 
 // Clock counts the ticks that fall due. Its zero value starts at the first call of [Clock.Advance].

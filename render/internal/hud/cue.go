@@ -29,7 +29,7 @@ func (h *HUD) drawCue(f *snapshot.Frame, leader, free paint.Rect) {
 	h.list.Box(box.Grown(7*u), 17*u, darkColor.Faded(flash))
 	h.list.Box(box.Grown(5*u), 15*u, inkColor.Faded(flash))
 	h.list.Box(box, 10*u, darkColor)
-	h.taken = append(h.taken, box.Grown(7*u))
+	h.occupied = append(h.occupied, box.Grown(7*u))
 	h.drawCaption(f, box, free)
 
 	centre := paint.Point{X: box.Left + box.Height()/2, Y: box.Centre().Y}

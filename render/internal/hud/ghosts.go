@@ -19,7 +19,7 @@ func (h *HUD) markLeader(f *snapshot.Frame, leader, free paint.Rect) paint.Rect 
 	if !leader.Overlaps(h.window) {
 		leader = paint.Around(h.window.Centre(), 0, 0)
 	}
-	h.taken = append(h.taken, leader)
+	h.occupied = append(h.occupied, leader)
 	return leader
 }
 
@@ -50,7 +50,7 @@ func (h *HUD) drawLabels(f *snapshot.Frame, marks []scene.GhostMark, leader, fre
 			h.drawTether(box, body.Intersect(h.window), color)
 		}
 		h.list.Box(box, 7*h.unit, color.Toward(inkColor, 0.25))
-		h.taken = append(h.taken, box)
+		h.occupied = append(h.occupied, box)
 		box.Left, box.Right = box.Left+pad, box.Right-pad
 		h.write(name, box, typeset.Left, darkColor)
 		if !mark.Visible {
@@ -86,8 +86,8 @@ func (h *HUD) findRoom(box, free paint.Rect) paint.Rect {
 	wanted := paint.Sized(paint.Clamp(box.Left, free.Left, free.Right-width), paint.Clamp(box.Top, free.Top, free.Bottom-height), width, height)
 	for _, up := range [...]bool{true, false} {
 		box = wanted
-		for range h.taken {
-			for _, other := range h.taken {
+		for range h.occupied {
+			for _, other := range h.occupied {
 				if !box.Overlaps(other.Grown(gap / 2)) {
 					continue
 				}
@@ -115,7 +115,7 @@ func (h *HUD) drawTether(label, ghost paint.Rect, c paint.Color) {
 	width := 1.5 * h.unit
 	reach := width + 1 + math.Hypot(to.X-from.X, to.Y-from.Y)/pieces
 	for i := range pieces {
-		if !slices.ContainsFunc(h.taken, paint.Around(at(i), reach, reach).Overlaps) {
+		if !slices.ContainsFunc(h.occupied, paint.Around(at(i), reach, reach).Overlaps) {
 			h.list.Line(at(i), at(i+1), width, c)
 		}
 	}

@@ -36,14 +36,14 @@ const (
 type HUD struct {
 	Text *typeset.Setter
 
-	list   *paint.List
-	window paint.Rect
-	unit   float64
-	bar    paint.Rect // the replay's, or empty
-	digits []byte
-	taken  []paint.Rect
-	onLeft []bool // for each ghost, the side that its label is on
-	knots  []paint.Knot
+	list     *paint.List
+	window   paint.Rect
+	unit     float64
+	bar      paint.Rect // the replay's, or empty
+	digits   []byte
+	occupied []paint.Rect // what labels must keep off
+	onLeft   []bool       // for each ghost, the side that its label is on
+	knots    []paint.Knot
 }
 
 // New loads the fonts.
@@ -54,7 +54,7 @@ func New() (*HUD, error) {
 
 // Draw adds the frame's cue, readings and screens to the list.
 func (h *HUD) Draw(list *paint.List, f *snapshot.Frame, marks *scene.Marks, window paint.Rect) {
-	h.list, h.window, h.bar, h.taken = list, window, paint.Rect{}, h.taken[:0]
+	h.list, h.window, h.bar, h.occupied = list, window, paint.Rect{}, h.occupied[:0]
 	h.unit = unitOf(window)
 	free := window.Grown(-margin * h.unit)
 
@@ -99,7 +99,7 @@ func (h *HUD) write(b *typeset.Block, box paint.Rect, align typeset.Align, c pai
 // plate draws a backing, and keeps labels off it.
 func (h *HUD) plate(r paint.Rect, c paint.Color) {
 	h.list.Box(r, 10*h.unit, c)
-	h.taken = append(h.taken, r)
+	h.occupied = append(h.occupied, r)
 }
 
 // figure is a number that changes from frame to frame. It is set a character at a time, so that nothing is shaped anew.

@@ -40,11 +40,11 @@ func TestLabelsCoverNeitherTheLeaderNorEachOther(t *testing.T) {
 				}
 				var list paint.List
 				h.Draw(&list, f, world.Draw(&list, f, window), window)
-				if len(h.taken) != 1+len(f.Ghosts) {
-					t.Fatalf("%d boxes, want the leader's and one for each ghost", len(h.taken))
+				if len(h.occupied) != 1+len(f.Ghosts) {
+					t.Fatalf("%d boxes, want the leader's and one for each ghost", len(h.occupied))
 				}
-				for i, a := range h.taken {
-					for _, b := range h.taken[:i] {
+				for i, a := range h.occupied {
+					for _, b := range h.occupied[:i] {
 						if a.Overlaps(b) {
 							t.Fatalf("%s, gap %v, ghosts %v m ahead: %v covers %v", camera, gapM, aheadM, a, b)
 						}

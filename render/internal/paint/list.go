@@ -26,11 +26,11 @@ const (
 // Surface is an image that is drawn on or read from.
 type Surface int
 
-// Cars are drawn enlarged on a sheet, and then reduced onto the screen. That smooths their edges.
+// A sheet is an image on which a car is drawn enlarged. Reducing it onto the screen smooths the car's edges.
 const (
 	Screen Surface = iota
 	CarSheet
-	LeaderSheet // outlasts the other cars, because it is cut out of each ghost
+	LeaderSheet // kept for the whole frame, because the leader is cut out of each ghost
 	GlyphAtlas
 	SmallScene // stands in for the screen while a scene is drawn at a render scale under 1
 	Surfaces

@@ -56,7 +56,7 @@ func Predict(f *snapshot.Frame, paths int) {
 	}
 }
 
-// Busy is a drive with everything switched on: two ghosts, one of them predicting.
+// Busy is a frame with everything switched on: two ghosts, one of them predicting.
 func Busy(camera snapshot.Camera) *snapshot.Frame {
 	f := Following(camera, 16)
 	f.View.BrakeLights, f.View.Speedometer, f.View.GapDisplay, f.LeaderBraking = true, true, true, true
@@ -111,11 +111,6 @@ func Gallery() map[string]*snapshot.Frame {
 		Help: "Space pause    ← → scrub    ↑ ↓ speed    , . one frame    Esc close",
 	}
 	all["screen-replay"] = f
-
-	f = Following(snapshot.Chase, 10)
-	f.State.Follower.YM, f.View.Speedometer, f.View.HorizontalFOVRad = 1, true, 0.95
-	AddGhost(f, "your ghost", 5, -2.5)
-	all["drive"] = f
 	return all
 }
 

@@ -73,7 +73,7 @@ func (s *Scene) addKnots(from, to r3.Vec, widthM float64) {
 	if !visible || a == b {
 		return
 	}
-	// The ribbon's width lies level on the screen, and a stroke's is square to its course.
+	// The ribbon's width is known along a row of pixels, but a stroke's is measured at right angles to its direction.
 	pa, pb := c.pixel(a), c.pixel(b)
 	upright := math.Abs(pb.Y-pa.Y) / max(math.Hypot(pb.X-pa.X, pb.Y-pa.Y), 1e-9)
 	if len(s.knots) == 0 {

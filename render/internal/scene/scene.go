@@ -152,7 +152,8 @@ func (s *Scene) addCars(f *snapshot.Frame) {
 	}
 }
 
-// layer counts the rails between the eye and a place across the road, twice, which leaves the odd numbers to the rails.
+// layer is twice the number of rails between the eye and a place across the road. Higher layers are drawn first.
+// Each rail has the odd number between the layers that it separates.
 func (s *Scene) layer(yM float64) int {
 	n := 0
 	for _, railM := range [...]float64{-railYM, railYM} {
