@@ -143,7 +143,7 @@ func (a *app) announceVerdicts(ctx context.Context, study analysis.Study, subjec
 // showDemoReport writes a quick report beside the database.
 func (a *app) showDemoReport(ctx context.Context, ids []string, open bool) error {
 	path := strings.TrimSuffix(a.dbPath, ".db")
-	// Beside a study's own database, the plain name may be the study's own report.
+	// A demo in study.db must not overwrite study.html, which may be that study's report.
 	if !strings.HasPrefix(filepath.Base(path), "demo") {
 		path += "-demo"
 	}

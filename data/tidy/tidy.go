@@ -2,6 +2,7 @@
 package tidy
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"math"
@@ -130,7 +131,8 @@ func WriteDictionary(folder string, entries []Entry) error {
 	}}.WriteRows(folder, entries)
 }
 
-// needsGuard looks past apostrophes, so that guarding can be undone whatever the text.
+// needsGuard reports whether a spreadsheet could take text for a formula. Text such as '=1 is guarded too,
+// or [Unguard] could not tell its own apostrophe from one that [Text] added.
 func needsGuard(text string) bool {
 	text = strings.TrimLeft(text, "' ")
 	return text != "" && strings.IndexByte("=+-@\t\r", text[0]) >= 0
@@ -163,6 +165,11 @@ func FileName(label string) string {
 		default:
 			name.WriteRune(r)
 		}
+	}
+	// Most systems allow 255 bytes, of which the caller needs some for an ending.
+	const longest, kept = 220, 150
+	if name.Len() > longest {
+		return fmt.Sprintf("%s~%.8x", strings.ToValidUTF8(name.String()[:kept], ""), sha256.Sum256([]byte(label)))
 	}
 	return name.String()
 }

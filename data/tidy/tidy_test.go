@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -45,9 +46,17 @@ func TestGuardingCanBeUndone(t *testing.T) {
 func TestFileNamesStayInTheirFolder(t *testing.T) {
 	for label, want := range map[string]string{
 		"Zoë 07:night": "Zoë 07@night", "../x": "%2E.%2Fx", "-rf": "%2Drf", "nul": "%6Eul", "a.": "a%2E", "a@b%": "a%40b%25", "conrad": "conrad",
+		"CON": "%43ON", "com1.x": "%63om1.x", "p1.:lit.": "p1.@lit%2E", "a?*<": "a%3F%2A%3C",
 	} {
 		if got := FileName(label); got != want {
 			t.Errorf("%q: got %q, want %q", label, got, want)
 		}
+	}
+}
+
+func TestLongLabelsGiveShortFileNamesThatDiffer(t *testing.T) {
+	label := strings.Repeat("🚗", 60)
+	if a, b := FileName(label+"a"), FileName(label+"b"); a == b || len(a) > 220 {
+		t.Errorf("got %q and %q", a, b)
 	}
 }

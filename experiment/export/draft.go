@@ -13,10 +13,10 @@ import (
 	"tailgate/irl"
 )
 
-// draft holds an export inside its folder, so on the same disk, until all of it is written.
+// draft holds an export until all of it is written. It lies inside the target folder, so that its files can be moved into place by renaming.
 type draft struct {
 	folder string
-	// scratch holds files, which is the draft itself, and during a commit the files that it replaces.
+	// scratch is a hidden folder. It holds the folder files, with the new export, and during a commit the files that those replace.
 	scratch, files string
 	// made lists the folders that did not exist before, innermost first.
 	made []string
@@ -49,13 +49,13 @@ func exists(path string) bool {
 func (d *draft) discard() error {
 	err := os.RemoveAll(d.scratch)
 	for _, folder := range d.made {
-		_ = os.Remove(folder) // fails, as it should, once the folder holds an export
+		_ = os.Remove(folder) // removes only an empty folder, so a finished export stays
 	}
 	return err
 }
 
-// variable matches the files of which one export may have more than the next.
-var variable = regexp.MustCompile(`^(protocol-\d+\.toml|` + modelsFolder + `/.+\.(` + strings.Join(irl.ModelNames(), "|") + `)\.json)$`)
+// perParticipant matches the files that depend on who is exported, which a later export may not write again.
+var perParticipant = regexp.MustCompile(`^(protocol-\d+\.toml|` + modelsFolder + `/.+\.(` + strings.Join(irl.ModelNames(), "|") + `)\.json)$`)
 
 // listFiles returns the files in a folder and in its folder of models.
 func listFiles(folder string) []string {
@@ -81,7 +81,7 @@ func earlierExport(folder string) func(name string) bool {
 	}
 }
 
-// commit replaces an earlier export, so that no model of someone since removed stays behind, and touches nothing else.
+// commit moves the draft into place. It removes all of an earlier export, so that no model of a removed participant stays behind, and nothing else.
 // If a step fails it undoes the others.
 func (d *draft) commit() error {
 	fresh, exported := listFiles(d.files), earlierExport(d.folder)
@@ -93,7 +93,7 @@ func (d *draft) commit() error {
 		if info, err := os.Lstat(target); clashes && (!again || err != nil || info.IsDir()) {
 			return fmt.Errorf("%s would be overwritten, and is not from an earlier export; name another folder", target)
 		}
-		if again && (clashes || variable.MatchString(name)) {
+		if again && (clashes || perParticipant.MatchString(name)) {
 			moves = append(moves, [2]string{target, filepath.Join(old, name)})
 		}
 	}

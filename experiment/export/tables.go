@@ -13,7 +13,7 @@ import (
 	"tailgate/sim"
 )
 
-// modelKey says whose row it is, and of which model if any.
+// modelKey identifies a row by its subject and, in tables of models, by the model's name.
 type modelKey struct {
 	data.Subject
 	model string
@@ -113,7 +113,7 @@ var fitsTable = modelTable("fits.csv",
 	tidy.Number("beta", "", "The inverse temperature", func(r fitRow) float64 { return r.beta }),
 	tidy.Number("react_time", "s", "How far into a maneuver a segment starts", func(r fitRow) float64 { return timeS(r.reactSteps * sim.TicksPerStep) }),
 	tidy.Text("settings", "The fit's options, as JSON", func(r fitRow) string {
-		text, _ := json.Marshal(r.Options) // they were read from JSON or have been written as it
+		text, _ := json.Marshal(r.Options) // cannot fail: the fit was stored with them as JSON
 		return string(text)
 	}),
 	tidy.Text("file", "The model file, within this folder", func(r fitRow) string { return r.file }),

@@ -72,7 +72,7 @@ func (s sample) measureBlocks() []figure.Block {
 	return append(blocks, figure.Fold{Summary: "How each measure is defined", Blocks: []figure.Block{definitions}})
 }
 
-// testMeasuresTable leaves out the columns that nobody has, and a stand-in where everybody has the real thing.
+// testMeasuresTable leaves out a measure that nobody has, and one that only approximates another that everybody has.
 func (s sample) testMeasuresTable() figure.Table {
 	value := func(e *entry, d measures.Definition) float64 {
 		var blocks []measures.Measures
@@ -118,7 +118,7 @@ func (e *entry) measuresTable() figure.Table {
 	return t
 }
 
-// question is the same for answers that can be pooled.
+// question identifies answers that can be pooled: those to the same words, after the same phase.
 type question struct{ phase, name, text string }
 
 func (a answer) question() question { return question{a.phase, a.Question, a.QuestionText} }

@@ -13,7 +13,7 @@ import (
 
 const intervalMethod = "95 % confidence intervals over participants, from Student's t"
 
-// estimate is a mean with its 95 % confidence interval. One value gives no interval, and none no mean.
+// estimate is a mean with its 95 % confidence interval. The interval is NaN for one value, and the mean too for no values.
 type estimate struct {
 	values          []float64
 	mean, low, high float64
@@ -30,7 +30,7 @@ func estimateOf(values []float64) estimate {
 
 func (e estimate) known() bool { return len(e.values) > 0 }
 
-// mark refers to the [sample.notFollowingNote].
+// mark is the dagger that [sample.notFollowingNote] explains, or nothing.
 func (e estimate) mark() string {
 	if e.notFollowing {
 		return "†"

@@ -53,7 +53,7 @@ func (s sample) participantsFact() figure.Fact {
 	return figure.Fact{Name: "Participants", Value: strconv.Itoa(s.people()), Detail: strings.Join(details, ", ")}
 }
 
-// table starts one with a row for each subject, whose name leads to their figures.
+// table fills t with a row for each subject. The first cell is their name, linked to their figures.
 func (s sample) table(t figure.Table, cells func(*entry) []string) figure.Table {
 	t.Header = append([]string{"Participant"}, t.Header...)
 	t.TextColumns++

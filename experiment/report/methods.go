@@ -27,7 +27,7 @@ func (p *prose) endParagraph() {
 	}
 }
 
-// tell says something once if it is true of everybody. Otherwise each version gets a paragraph, with those of whom it is true.
+// tell adds one of the subjects' sentences. If it is the same for all it is said once; otherwise each version gets a paragraph that names its subjects.
 func (p *prose) tell(s sample, sentence func(methods) string) {
 	versions := distinct(s, func(e *entry) []string { return []string{sentence(e.methods)} })
 	if len(versions) == 1 {
@@ -44,7 +44,7 @@ func (p *prose) tell(s sample, sentence func(methods) string) {
 	}
 }
 
-// described names part of a sample as briefly as it can.
+// described names part of a sample: by its conditions if it is the whole of them, else by its labels, or by its size if they are many.
 func (s sample) described(within sample) string {
 	const mostNamed = 5
 	conditions := distinct(s, func(e *entry) []string { return []string{e.Condition} })
@@ -58,7 +58,7 @@ func (s sample) described(within sample) string {
 	return count(s.people(), "participant")
 }
 
-// describeScripts says whether everybody met the same leader. Rows missing from an import leave a script unknown.
+// describeScripts says whether everybody met the same maneuvers. Rows missing from an import leave a script unknown.
 func (s sample) describeScripts() string {
 	scripts := map[string]string{}
 	var differing []string

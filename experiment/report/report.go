@@ -37,7 +37,7 @@ type Report struct {
 	options Options
 	entries []*entry
 	byLabel map[string]*entry
-	// compared opens the page.
+	// compared holds the comparisons that open the page.
 	compared []compare.Result
 	// events holds the kinds of event in each participant's session.
 	events map[string][]data.EventKind
@@ -58,7 +58,7 @@ func New(ctx context.Context, study analysis.Study, subjects []data.Subject, opt
 		if err != nil {
 			return nil, err
 		}
-		session.Protocol = subject.Protocol // which is one copy for all who share it
+		session.Protocol = subject.Protocol // subjects share one copy of each protocol, which saves memory
 		events, err := study.Store.Events(ctx, subject.Participant)
 		if err != nil {
 			return nil, err

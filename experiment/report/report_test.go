@@ -106,7 +106,7 @@ func TestFitsWithOtherSettingsAreDrawnButNotCompared(t *testing.T) {
 	wantText(t, l.page(r), "Risk envelope of react-rs", "rs (CVaR at a fitted level) planned 1 stage of 1 s", "2 fixed normals", "segments of 1 s, so not in")
 }
 
-func TestImportedRecordingsGetNoClaimsAboutTheRig(t *testing.T) {
+func TestImportedAttemptsGetNoClaimsAboutTheRig(t *testing.T) {
 	l := newLab(t)
 	l.drive(shortProtocol, "a")
 	l.exec(`UPDATE sessions SET source = 'import'; UPDATE attempts SET source = 'import'; UPDATE ticks SET clock_s = NULL, input_age_s = NULL`)

@@ -16,7 +16,7 @@ func decimals(places int) func(float64) string {
 	return func(value float64) string { return words.Decimal(value, places) }
 }
 
-// signed is [decimals] for differences.
+// signed is [decimals] with a plus sign on positive values, for differences.
 func signed(places int) func(float64) string {
 	return func(value float64) string {
 		text := decimals(places)(value)

@@ -50,7 +50,7 @@ func New(ctx context.Context, study analysis.Study, subjects []data.Subject, req
 			if err != nil {
 				return nil, err
 			}
-			session.Protocol = subject.Protocol // which is one copy for all who share it
+			session.Protocol = subject.Protocol // subjects share one copy of each protocol, which saves memory
 			p = &person{subject.Participant, session, slices.Clone(session.Conditions), map[string]*observation{}}
 			s.people, s.byID[p.id] = append(s.people, p), p
 		}
