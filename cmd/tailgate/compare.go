@@ -78,6 +78,10 @@ func addCompareFlags(cmd *cobra.Command, request *compare.Request) {
 
 // observe gathers what is to be compared. It returns the study even when some subjects could not be read.
 func (a *app) observe(ctx context.Context, study analysis.Study, subjects []data.Subject, request compare.Request) (*compare.Study, error) {
+	// An empty value, as from an unset shell variable, must not pass for the default.
+	if request.By != nil && len(request.By) == 0 || request.Measures != nil && len(request.Measures) == 0 {
+		return nil, usageError{errors.New("--by or --measure is empty; give it a name, or leave it out")}
+	}
 	observed, err := compare.New(ctx, study, subjects, request)
 	if err != nil {
 		return nil, err

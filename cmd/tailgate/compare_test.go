@@ -50,6 +50,7 @@ func TestCompareTheReportAndTheExportAgree(t *testing.T) {
 	}
 	l.run("exclude", "p4", "fell asleep")
 	l.refused(exitFailed, "mean_time_gap", "compare", "--measure", "time_gap")
+	l.refused(exitUsage, "is empty", "compare", "--by", "")
 	l.refused(exitFailed, `"train"`, "compare", "--phase", "lap")
 
 	all := decoded[comparedJSON](t, l.run("compare", "--by", "condition", "--json"))
@@ -58,7 +59,7 @@ func TestCompareTheReportAndTheExportAgree(t *testing.T) {
 		keys = append(keys, c.Measure)
 	}
 	if !slices.Contains(keys, "rating_risk_test") || !slices.Contains(keys, "weight_too_close") || slices.Contains(keys, "brake_events") ||
-		len(all.LeftOut) != 1 || all.LeftOut[0].Reason != "is excluded: fell asleep" {
+		len(all.LeftOut) != 1 || all.LeftOut[0].Reason != "excluded: fell asleep" {
 		t.Errorf("compared %v, and left out %v", keys, all.LeftOut)
 	}
 

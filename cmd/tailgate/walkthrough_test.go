@@ -48,7 +48,7 @@ func TestTheWalkthroughWorksAsWritten(t *testing.T) {
 	if quoted = strings.TrimSpace(quoted); quoted == "" || !strings.Contains(number.ReplaceAllString(printed.String(), "#"), number.ReplaceAllString(quoted, "#")) {
 		t.Errorf("the page quotes %q, but the commands printed\n%s", quoted, &printed)
 	}
-	if !strings.Contains(printed.String(), "p08: is excluded") {
+	if !strings.Contains(printed.String(), "p08: excluded") {
 		t.Error("the exclusion did not arrive")
 	}
 	for file, want := range map[string]string{

@@ -59,7 +59,7 @@ var comparisonsTable = tidy.Table[comparisonRow]{File: "comparisons.csv", Column
 	tidy.Text("left_out", "Who does not count, and why", func(r comparisonRow) string {
 		var reasons []string
 		for _, left := range slices.Concat(r.of.LeftOut, r.LeftOut) {
-			reasons = append(reasons, left.Participant+" "+left.Reason)
+			reasons = append(reasons, left.Participant+": "+left.Reason)
 		}
 		return strings.Join(reasons, "; ")
 	}),

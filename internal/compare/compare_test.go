@@ -25,7 +25,7 @@ func (s *Study) enrol(m Measure, attributes string, conditions []string, values 
 	}
 	for i, v := range values {
 		if math.IsNaN(v.number) {
-			v.lacking = "has no defined value"
+			v.lacking = "no defined value"
 		}
 		p.observed[conditions[i]] = &observation{readings: []reading{{m, v}}}
 		s.counted = append(s.counted, data.Subject{Participant: p.id, Condition: conditions[i]})
@@ -130,8 +130,8 @@ func TestThoseLeftOutAreNamedAndChangeNothing(t *testing.T) {
 	s.enrolGaps("group=older age=70", "dark lit", 9, math.NaN())
 	s.enrolGaps("group=older age=70", "", 9)
 	for by, want := range map[string][]string{
-		"condition":       {"p12: has no condition", "p10: has not driven the condition lit", "p11: has no defined value in the condition lit"},
-		"condition group": {"p12: has no condition", "p10: has not driven the condition lit", "p11: has no defined value in the condition lit"},
+		"condition":       {"p12: no condition", "p10: did not drive the condition lit", "p11: no defined value in the condition lit"},
+		"condition group": {"p12: no condition", "p10: did not drive the condition lit", "p11: no defined value in the condition lit"},
 	} {
 		got := compared(t, s, strings.Fields(by)...)
 		if !slices.Equal(got.Omissions(), want) || got.Comparisons[0].P != compared(t, clean, strings.Fields(by)...).Comparisons[0].P {
@@ -143,7 +143,7 @@ func TestThoseLeftOutAreNamedAndChangeNothing(t *testing.T) {
 	s.enrolGaps("age=n/a", "dark lit", 9, 9)
 	s.enrolGaps("", "dark lit", 9, 9)
 	got := compared(t, s, "age")
-	if want := []string{"p12: has no attribute age", `p11: has age "n/a", which is not a number`, "p10: has not driven the condition lit"}; !slices.Equal(got.Omissions(), want) ||
+	if want := []string{"p12: no attribute age", `p11: age is "n/a", which is not a number`, "p10: did not drive the condition lit"}; !slices.Equal(got.Omissions(), want) ||
 		got.Comparisons[0].P != compared(t, clean, "age").Comparisons[0].P {
 		t.Errorf("by age: %q, and %s", got.Omissions(), got.Comparisons[0].Sentence)
 	}

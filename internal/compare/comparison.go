@@ -58,6 +58,9 @@ func (k contrast) compare(m Measure) Comparison {
 	if c.N = len(counted); len(fitSettings) > 1 {
 		c.Untested = "the weights were fitted with different settings"
 	}
+	if k.within && m.outsideConditions {
+		c.Untested = "it was measured once, outside the conditions"
+	}
 	c.describeSides()
 	c.test()
 	return c
@@ -80,9 +83,9 @@ func (k contrast) members(m Measure, g group, leftOut *[]LeftOut) [][]member {
 		case assigned == 0:
 			continue
 		case k.within && assigned == 1:
-			reason = "has only one of the conditions " + words.List(k.conditions)
+			reason = "only one of the conditions " + words.List(k.conditions)
 		case !k.within && assigned == 2:
-			reason = "has both of the conditions " + words.List(k.conditions) + ", where most have one"
+			reason = "both of the conditions " + words.List(k.conditions) + ", where most have one"
 		}
 		if reason != "" {
 			*leftOut = append(*leftOut, LeftOut{p.id, reason})

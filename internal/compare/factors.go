@@ -78,7 +78,7 @@ func (s *Study) ask(by []string) (q question, err error) {
 	}
 	for _, p := range s.people {
 		if byCondition && len(p.conditions) == 0 {
-			q.leftOut = append(q.leftOut, LeftOut{p.id, "has no condition"})
+			q.leftOut = append(q.leftOut, LeftOut{p.id, "no condition"})
 		}
 	}
 	return q, nil
@@ -152,14 +152,14 @@ func (s *Study) split(attribute string) (groups []group, leftOut []LeftOut) {
 		if value := p.session.Attribute(attribute); value != "" {
 			values, holders = append(values, value), append(holders, p)
 		} else {
-			leftOut = append(leftOut, LeftOut{p.id, "has no attribute " + attribute})
+			leftOut = append(leftOut, LeftOut{p.id, "no attribute " + attribute})
 		}
 	}
 	if numbers := Numbers(values); numbers != nil {
 		all := group{numbers: map[string]float64{}}
 		for i, p := range holders {
 			if math.IsNaN(numbers[i]) {
-				leftOut = append(leftOut, LeftOut{p.id, fmt.Sprintf("has %s %q, which is not a number", attribute, values[i])})
+				leftOut = append(leftOut, LeftOut{p.id, fmt.Sprintf("%s is %q, which is not a number", attribute, values[i])})
 			} else {
 				all.people, all.numbers[p.id] = append(all.people, p), numbers[i]
 			}

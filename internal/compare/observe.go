@@ -43,7 +43,7 @@ type observation struct {
 func (s *Study) Observe(ctx context.Context, subject data.Subject) error {
 	session := s.byID[subject.Participant].session
 	o := s.byID[subject.Participant].observed[subject.Condition]
-	o.lacking = map[Kind]string{Rating: "did not answer", Cue: "drove without cues", Weight: "has no such cost feature"}
+	o.lacking = map[Kind]string{Rating: "did not answer", Cue: "drove without cues", Weight: "no such cost feature"}
 	own := slices.DeleteFunc(slices.Clone(session.Attempts), func(a data.Attempt) bool { return a.Condition != subject.Condition && a.Condition != "" })
 	err := cmp.Or(s.observeDriving(ctx, subject, own, o), s.observeRatings(ctx, subject, own, o), s.observeTraining(ctx, subject, own, o), ctx.Err())
 	if err != nil {
@@ -78,9 +78,9 @@ func (s *Study) observeDriving(ctx context.Context, subject data.Subject, own []
 	for _, d := range measures.Definitions() {
 		v := value{number: d.Pool(blocks), notFollowing: flagged}
 		if len(attempts) == 0 {
-			v.lacking = fmt.Sprintf("has no complete %s phase", s.phase())
+			v.lacking = fmt.Sprintf("no complete %s phase", s.phase())
 		} else if math.IsNaN(v.number) {
-			v.lacking = "has no defined value"
+			v.lacking = "no defined value"
 		}
 		o.readings = append(o.readings, reading{Measure{
 			Key: d.Key, Kind: Driving, Name: d.Name, Unit: d.Unit, Phase: s.phase(), Decimals: cmp.Or(d.Decimals, 2),
@@ -115,7 +115,7 @@ func (s *Study) observeTraining(ctx context.Context, subject data.Subject, own [
 		return !a.Used || a.Role != data.RoleTrain || a.Condition != subject.Condition
 	})
 	if len(train) == 0 {
-		o.lacking[Cue], o.lacking[Weight] = "has no complete train phase", "has no complete train phase"
+		o.lacking[Cue], o.lacking[Weight] = "no complete train phase", "no complete train phase"
 		return nil
 	}
 	flagged := slices.ContainsFunc(train, data.Attempt.NotFollowing)
@@ -127,7 +127,7 @@ func (s *Study) observeTraining(ctx context.Context, subject data.Subject, own [
 		response, err := cues.Estimate(traces)
 		v := value{number: response.Effect, cues: response, notFollowing: flagged}
 		if err != nil {
-			v.lacking = fmt.Sprintf("has no estimate (%v)", err)
+			v.lacking = fmt.Sprintf("no estimate (%v)", err)
 		}
 		o.readings = append(o.readings, reading{cueEffect, v})
 		if err == nil && math.IsNaN(response.Contrast) {
@@ -149,7 +149,7 @@ func (s *Study) observeTraining(ctx context.Context, subject data.Subject, own [
 	}
 	for _, feature := range model.FeatureNames() {
 		o.readings = append(o.readings, reading{
-			Measure{Key: "weight_" + feature, Kind: Weight, Name: "Weight of " + feature, Phase: "train", Decimals: 2, shortName: feature},
+			Measure{Key: "weight_" + feature, Kind: Weight, Name: "Weight of " + feature, Phase: "train", Decimals: 3, shortName: feature},
 			value{number: model.Weights[feature], notFollowing: flagged, fitSettings: model.Features + string(settings)},
 		})
 	}
@@ -176,7 +176,7 @@ func (p *person) valueIn(condition string, m Measure) value {
 	}
 	o := p.observed[condition]
 	if o == nil {
-		return value{lacking: "has not driven the condition " + condition}
+		return value{lacking: "did not drive the condition " + condition}
 	}
 	v := value{lacking: o.lacking[m.Kind]}
 	if i := slices.IndexFunc(o.readings, func(r reading) bool { return r.Key == m.Key }); i >= 0 {

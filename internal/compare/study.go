@@ -65,9 +65,9 @@ func New(ctx context.Context, study analysis.Study, subjects []data.Subject, req
 		p.conditions = slices.DeleteFunc(p.conditions, func(name string) bool { return !slices.Contains(begun, name) })
 	}
 	for _, subject := range subjects {
-		left := LeftOut{subject.Participant, "is simulated, and the study has real participants"}
+		left := LeftOut{subject.Participant, "simulated, in a study with real participants"}
 		if subject.Excluded {
-			left.Reason = "is excluded: " + subject.ExcludedBecause
+			left.Reason = "excluded: " + subject.ExcludedBecause
 		}
 		if s.byID[subject.Participant] == nil && !slices.Contains(s.leftOut, left) {
 			s.leftOut = append(s.leftOut, left)
