@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"tailgate/data"
 )
 
 const comparedProtocol = `
@@ -35,19 +33,12 @@ type comparedJSON struct {
 
 func TestCompareTheReportAndTheExportAgree(t *testing.T) {
 	l, folder := newLab(t), t.TempDir()
-	attributes := map[string][]data.Attribute{}
 	for i := range 5 {
 		id := fmt.Sprint("p", i)
 		l.run("run", id, "--headless", "--no-fit", "--driver", "sim:cautious", "--protocol", l.protocolFile(comparedProtocol))
-		attributes[id] = []data.Attribute{{Name: "group", Value: []string{"older", "younger"}[i%2]}}
+		l.run("set", id, "group="+[]string{"older", "younger"}[i%2])
 	}
-	l.refused(exitFailed, "use --by condition", "compare", "--by", "group")
-	if err := (&app{dbPath: l.db}).withStudy(t.Context(), func(store *data.Store) error {
-		_, err := store.SetAttributes(t.Context(), attributes)
-		return err
-	}); err != nil {
-		t.Fatal(err)
-	}
+	l.refused(exitFailed, "use --by condition or --by group", "compare", "--by", "age")
 	l.run("exclude", "p4", "fell asleep")
 	l.refused(exitFailed, "mean_time_gap", "compare", "--measure", "time_gap")
 	l.refused(exitUsage, "is empty", "compare", "--by", "")

@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,6 +17,7 @@ import (
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/report"
 	"tailgate/internal/compare"
+	"tailgate/internal/console"
 	"tailgate/internal/words"
 )
 
@@ -158,14 +157,9 @@ func (a *app) showDemoReport(ctx context.Context, ids []string, open bool) error
 	return nil
 }
 
-// openInBrowser does not wait, since the opener may be the browser itself.
 func (a *app) openInBrowser(path string) {
-	opener := cmp.Or(map[string]string{"darwin": "open", "windows": "explorer"}[runtime.GOOS], "xdg-open")
 	absolute, err := filepath.Abs(path)
-	browser := exec.Command(opener, absolute)
-	if err = cmp.Or(err, browser.Start()); err != nil {
+	if err = cmp.Or(err, console.Open(absolute)); err != nil {
 		a.warnf("cannot start a browser (%v); open %s yourself", err, path)
-		return
 	}
-	_ = browser.Process.Release() // it only frees a handle
 }
