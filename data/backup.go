@@ -26,7 +26,8 @@ const (
 	draftSuffix  = ".partial"
 )
 
-func backupFolder(studyPath string) string { return studyPath + "-backups" }
+// backupFolder leaves out .db, so that scripts which copy or delete study.db* meet no folder.
+func backupFolder(studyPath string) string { return strings.TrimSuffix(studyPath, ".db") + "-backups" }
 
 // backupsOf lists a study's backups, oldest first.
 func backupsOf(studyPath string) []string {
@@ -43,7 +44,7 @@ func filesIn(folder, prefix, suffix string) (paths []string) {
 	return paths
 }
 
-// Backup copies the study into the folder NAME-backups beside it, and deletes the oldest copies there beyond three or 2 GiB in all.
+// Backup copies the study into a folder beside it, study-backups for study.db, and deletes the oldest copies there beyond three or 2 GiB in all.
 // The environment variable TAILGATE_BACKUPS sets another number of copies, or with 0 turns backups off. A rescue file gets none.
 func (s *Store) Backup(ctx context.Context) error {
 	s.mu.RLock()

@@ -21,6 +21,7 @@ const (
 // and a goroutine of its own commits the queue, holding on to it for as long as writes fail.
 type Recorder struct {
 	store   *Store
+	study   string // the name of the store's file before any rescue
 	session Session
 	wake    chan struct{}
 	stop    context.CancelFunc
@@ -71,7 +72,7 @@ type ending struct {
 
 func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
 	ctx, stop := context.WithCancel(context.Background())
-	r := &Recorder{store: store, session: session, home: store.path, lock: lock, overwrite: overwriteWatch{session: session, ticks: -1}, stop: stop,
+	r := &Recorder{store: store, study: store.name, session: session, home: store.path, lock: lock, overwrite: overwriteWatch{session: session, ticks: -1}, stop: stop,
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), tried: make(chan struct{})}
 	for _, a := range session.Attempts {
 		r.attempts = append(r.attempts, &liveAttempt{Attempt: a})

@@ -152,6 +152,7 @@ func (r *Recorder) moveInto(ctx context.Context, target *Store, cause string) er
 	defer r.mu.Unlock()
 	r.committed(added)
 	r.rescuedTo = target.path
-	r.rescueNotice = fmt.Sprintf("%s, so %s is saved in the rescue file %s; bring it home with: tailgate merge \"%[3]s\"", cause, holds, target.path)
+	r.rescueNotice = fmt.Sprintf("%s, so %s is saved in the rescue file %s; bring it home with: tailgate merge \"%[3]s\" --db \"%[4]s\"",
+		cause, holds, target.path, r.study)
 	return nil
 }
