@@ -50,7 +50,8 @@ const (
 	byWriteFailure = "write_failure"
 )
 
-// Session is one sitting of one participant. Its methods never wait, except [Session.Close], and belong to one goroutine.
+// Session is one participant's sitting: the part of their session that one run of the program drives.
+// Its methods never wait, except [Session.Close], and belong to one goroutine.
 type Session struct {
 	request  Request
 	protocol *protocol.Protocol

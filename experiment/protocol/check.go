@@ -29,7 +29,7 @@ const (
 func (p *Protocol) checkOwnKeys() error {
 	return cmp.Or(
 		sim.Within("countdown_s", float64(p.CountdownS), 0, maxCountdownS),
-		oneOf("design", p.Design, Within, Between),
+		oneOf("design", cmp.Or(p.Design, Within), Within, Between),
 		p.Markers.check(),
 		p.settleQuestions(),
 	)

@@ -16,7 +16,7 @@ high_label = "very"
 [[phases.ghosts]]
 participant = "p01"`
 
-const attributeExample = `To ask before the first drive, and keep each answer as an attribute of the participant:
+const attributeExample = `To ask before the first phase, and keep each answer as an attribute of the participant:
 
 [[questions]]
 name = "age"
@@ -41,7 +41,7 @@ view.brake_lights = true`
 // explanations are the comments of a printed protocol, by key.
 var explanations = map[string]string{
 	"name":        "Stored with each session.",
-	"countdown_s": "Seconds counted down before a drive starts or goes on.",
+	"countdown_s": "Seconds counted down before a phase starts or goes on.",
 	"summary":     "End with a screen that sets the participant's gap beside their ghost's, in the test phase.",
 	"design":      `With conditions: each participant drives them all ("within") or one of them ("between").`,
 	"design_seed": `Shuffles the blocks by which "between" assigns conditions.`,
@@ -105,9 +105,9 @@ Each participant then gets their own draw of cues and maneuvers, so phases have 
 	"text.summary_law":       "Takes the place of {law} if a feedback law has a share in the ghost's driving. {percent} is filled in.",
 	"text.rest_left":         "{seconds} is filled in.",
 	"text.guarding":          "Shown with a ghost in predict mode. {maneuver} is filled in.",
-	"text.collision":         "Notices shown during a drive. Empty shows none.",
+	"text.collision":         "Notices shown during a phase. Empty shows none.",
 
-	"questions": "Asked before the first drive. Each answer is kept as an attribute of the participant, under the question's name.",
+	"questions": "Asked before the first phase. Each answer is kept as an attribute of the participant, under the question's name.",
 
 	"phases":      "The phases, in order.",
 	"phases.role": `"familiarize", "train" (fitted; several are pooled), "test" (scored) or "lap".`,

@@ -78,21 +78,21 @@ type Drive struct {
 
 // Schedule returns a session's phases for one row of [Protocol.Orders].
 func (p *Protocol) Schedule(order []string) []Drive {
-	var drives []Drive
+	var schedule []Drive
 	conditionsDriven := false
 	for _, phase := range p.Phases {
 		switch {
 		case phase.Once || len(order) == 0:
-			drives = append(drives, Drive{Settings: p.Settings, Phase: phase})
+			schedule = append(schedule, Drive{Settings: p.Settings, Phase: phase})
 		case !conditionsDriven:
 			conditionsDriven = true
 			for _, name := range order {
 				settings, _ := p.For(name)
 				for _, repeated := range settings.Phases {
-					drives = append(drives, Drive{name, settings, repeated})
+					schedule = append(schedule, Drive{name, settings, repeated})
 				}
 			}
 		}
 	}
-	return drives
+	return schedule
 }

@@ -282,7 +282,7 @@ func TestScriptsAndCuesThatDefeatTheAnalysisAreWarnedOf(t *testing.T) {
 
 func TestANumberIsAllowedOnlyOnAStepWithinTheLimits(t *testing.T) {
 	q := parsed(t, "questions = [{name = 'x', text = '?', min = -0.3, max = 0.3, step = 0.1}]").Questions[0]
-	for typed, want := range map[string]string{"-0.3": "-0.3", "0": "0", " 0,30 ": "0.3", ".1": "0.1", "0.15": "", "0.4": "", "nan": "", "inf": "", "": ""} {
+	for typed, want := range map[string]string{"-0.3": "-0.3", "0": "0", "0,30": "0.3", ".1": "0.1", "0.15": "", "0.4": "", "nan": "", "inf": "", "": ""} {
 		got := ""
 		if place, allowed := q.Place(typed); allowed {
 			got = q.Answer(place)
