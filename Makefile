@@ -1,7 +1,7 @@
 PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libsdl2-dev libgl1-mesa-dev libxcursor-dev libxi-dev \
-	libxinerama-dev libxrandr-dev libxxf86vm-dev
+	libxinerama-dev libxrandr-dev libxxf86vm-dev mesa-utils
 TEST_PACKAGES := xvfb xauth xdotool libgl1-mesa-dri chromium ffmpeg r-base-core python3-pandas \
 	dbus-daemon x11-xkb-utils fonts-dejavu-core
 
