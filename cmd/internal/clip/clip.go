@@ -29,6 +29,10 @@ const (
 // paletteFrames is how many pictures, spread over the clip, a GIF's colours are chosen from. Choosing from all would hold them all in memory.
 const paletteFrames = 24
 
+// faintChange is the largest change in a pixel's red, green or blue, out of 255, that a GIF leaves out.
+// A GIF stores only the pixels that change, so leaving out the shimmer of grass and asphalt halves its size.
+const faintChange = 8
+
 // FormatOf returns the format that a file's name asks for, and whether that is a clip's.
 func FormatOf(path string) (Format, bool) {
 	format := Format(strings.ToLower(filepath.Ext(path)))
@@ -117,6 +121,7 @@ func (c Clip) feed(ffmpeg io.Writer, format Format) (drawErr, pipeErr error) {
 	if format == GIF {
 		first = -paletteFrames
 	}
+	var shown []byte
 	for i := first; i < c.Frames; i++ {
 		frame := i
 		if i < 0 {
@@ -126,7 +131,12 @@ func (c Clip) feed(ffmpeg io.Writer, format Format) (drawErr, pipeErr error) {
 		if err != nil {
 			return err, nil
 		}
-		if _, err := ffmpeg.Write(picture.Pix); err != nil {
+		if format == GIF && i > 0 {
+			copyPlainChanges(shown, picture.Pix)
+		} else {
+			shown = append(shown[:0], picture.Pix...)
+		}
+		if _, err := ffmpeg.Write(shown); err != nil {
 			return nil, err
 		}
 		if i >= 0 {
@@ -136,9 +146,19 @@ func (c Clip) feed(ffmpeg io.Writer, format Format) (drawErr, pipeErr error) {
 	return nil, nil
 }
 
+// copyPlainChanges copies the RGBA pixels that differ by more than faintChange.
+func copyPlainChanges(to, from []byte) {
+	for i := range from {
+		if max(to[i], from[i])-min(to[i], from[i]) > faintChange {
+			pixel := i / 4 * 4
+			copy(to[pixel:pixel+4], from[pixel:])
+		}
+	}
+}
+
 func (f Format) options() []string {
 	if f == GIF {
-		// Dithering would double the file's size.
+		// Dithering would make the file much larger.
 		return []string{"-filter_complex", fmt.Sprintf("split[a][b];[a]trim=end_frame=%d,palettegen[palette];"+
 			"[b]trim=start_frame=%[1]d,setpts=PTS-STARTPTS[clip];[clip][palette]paletteuse=dither=none", paletteFrames)}
 	}
