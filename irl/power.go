@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"tailgate/internal/cues"
 	"tailgate/irl/internal/attitude"
 	"tailgate/sim"
 )
@@ -16,12 +17,15 @@ type PowerPlan struct {
 	Driver Model
 	Task   sim.Task
 	// Scripts are the train phase's blocks. They are repeated or cut short to make the length asked for.
+	// In a cued task only their lengths count, since each driver gets a draw of their own.
 	Scripts []sim.Script
 	// Options are those that [AssessRisk] will be given.
 	Options Options
 	// Drivers is how many sessions are simulated for each length.
 	Drivers int
-	Seed    uint64
+	// StudySizes are the numbers of participants to plan for, in a cued task.
+	StudySizes []int
+	Seed       uint64
 	// Progress, if set, is called after each simulated session, from any goroutine.
 	Progress func()
 }
@@ -32,8 +36,10 @@ type Power struct {
 	TrainS   float64 `json:"train_s"`
 	Segments int     `json:"segments"`
 	// RejectNeutral is the chance that p_neutral is at most [TestLevel], and RiskSensitive that p_belief is too.
-	RejectNeutral Chance `json:"reject_neutral"`
-	RiskSensitive Chance `json:"risk_sensitive"`
+	RejectNeutral Chance `json:"reject_neutral,omitzero"`
+	RiskSensitive Chance `json:"risk_sensitive,omitzero"`
+	// Cues takes their place in a cued task.
+	Cues *cues.Power `json:"cues,omitempty"`
 }
 
 // Chance is an estimated probability. Its standard error covers both the simulated sessions and the simulated null.
@@ -48,16 +54,24 @@ const MinPowerDrivers = MinRiskDraws + 1
 // simulatedSession holds, for each null, the statistic of a simulated driver and of one draw from that driver's fitted null.
 type simulatedSession struct{ observed, drawn [2]float64 }
 
-// Simulate estimates the power for a train phase of some maneuvers. Each driver goes through the whole analysis, from
-// libraries on, but in place of a bootstrap apiece they share one null distribution, to which each adds a draw.
+// Simulate estimates the power for a train phase of some maneuvers. Each driver goes through the whole analysis.
+// Without cues, in place of a bootstrap apiece they share one null distribution, to which each adds a draw.
 func (p PowerPlan) Simulate(ctx context.Context, maneuvers int) (Power, error) {
 	if len(p.Scripts) == 0 || p.Drivers < MinPowerDrivers {
 		return Power{}, errors.New("a power analysis needs a train phase and enough drivers to draw a null distribution")
 	}
-	courses := p.courses(maneuvers)
-	sessions, segments := make([]simulatedSession, p.Drivers), make([]int, p.Drivers)
+	sessions, cued, segments := make([]simulatedSession, p.Drivers), make([]cues.Result, p.Drivers), make([]int, p.Drivers)
 	err := attitude.Parallel(ctx, p.Drivers, p.Progress, func(i int) error {
-		problem, err := p.drive(courses, rand.New(rand.NewPCG(p.Seed, uint64(maneuvers)<<32|uint64(i))))
+		random := rand.New(rand.NewPCG(p.Seed, uint64(maneuvers)<<32|uint64(i)))
+		train, err := p.drive(maneuvers, random)
+		if err != nil {
+			return err
+		}
+		if p.Task.Cued() {
+			cued[i], err = cues.Assess(train)
+			return err
+		}
+		_, problem, err := newRiskProblem(train, RiskOptions{Model: p.Options, Seed: random.Uint64()})
 		if err == nil {
 			segments[i] = len(problem.Demos)
 			sessions[i], err = newSimulatedSession(ctx, problem)
@@ -68,31 +82,31 @@ func (p PowerPlan) Simulate(ctx context.Context, maneuvers int) (Power, error) {
 		return Power{}, err
 	}
 	power := Power{TrainS: float64(maneuvers*p.Task.ManeuverTicks()) / sim.TicksPerSecond, Segments: segments[0]}
+	if p.Task.Cued() {
+		power.Cues = new(cues.PowerOf(cued, p.StudySizes))
+		power.Segments = power.Cues.MeanCues
+		return power, nil
+	}
 	power.RejectNeutral, power.RiskSensitive = chanceOf(sessions, attitude.Neutral), chanceOf(sessions, attitude.Neutral, attitude.Belief)
 	return power, nil
 }
 
-func (p PowerPlan) courses(maneuvers int) []*sim.Course {
-	var courses []*sim.Course
+// drive takes one simulated driver through a train phase of some maneuvers.
+func (p PowerPlan) drive(maneuvers int, random *rand.Rand) (train []sim.Trace, err error) {
 	for block := 0; maneuvers > 0; block++ {
 		script := p.Scripts[block%len(p.Scripts)]
 		script = script[:min(len(script), maneuvers)]
-		courses, maneuvers = append(courses, sim.NewCourse(p.Task, script)), maneuvers-len(script)
-	}
-	return courses
-}
-
-func (p PowerPlan) drive(courses []*sim.Course, random *rand.Rand) (attitude.Problem, error) {
-	var train []sim.Trace
-	for _, course := range courses {
+		course := sim.NewCourse(p.Task, script)
+		if p.Task.Cued() {
+			course = p.Task.DrawCourse(random.Uint64(), len(script))
+		}
 		driver, err := NewSimulatedDriver(p.Driver, p.Task, random.Uint64())
 		if err != nil {
-			return attitude.Problem{}, err
+			return nil, err
 		}
-		train = append(train, course.Run(driver))
+		train, maneuvers = append(train, course.Run(driver)), maneuvers-len(script)
 	}
-	_, problem, err := newRiskProblem(train, RiskOptions{Model: p.Options, Seed: random.Uint64()})
-	return problem, err
+	return train, nil
 }
 
 func newSimulatedSession(ctx context.Context, problem attitude.Problem) (simulatedSession, error) {

@@ -3,28 +3,50 @@ package irl
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
+	"errors"
 	"slices"
 	"strings"
 
+	"tailgate/internal/cues"
 	"tailgate/irl/internal/attitude"
 	"tailgate/sim"
 )
 
-// Verdict is what the two tests of [AssessRisk] allow one to say. Failing to reject never shows neutrality.
+// Verdict is what the tests of [AssessRisk] allow one to say. Failing to reject never shows neutrality.
 type Verdict string
 
-// The verdicts.
+// The verdicts on driving without cues, as scripts read them. [Verdict.Plain] words them for people.
+// With cues a verdict is "did not use the cues", "no evidence of caution" or "cautious".
 const (
 	RiskSensitive   Verdict = "risk-sensitive"
 	DifferentBelief Verdict = "weighs the maneuvers differently from their probabilities"
 	NoEvidence      Verdict = "no evidence either way"
 )
 
-// RiskCaveat belongs beside every verdict.
-const RiskCaveat = "The tests assume that people choose as the model does. Simulated drivers with no envelope, " +
-	"but with a person's noise, are called risk-sensitive several times more often than the tests' level."
+// Plain says only what was shown. Without cues that is how well models fit, and not what the person is like.
+func (v Verdict) Plain() string {
+	switch v {
+	case RiskSensitive:
+		return "an envelope fits better than any one set of probabilities"
+	case DifferentBelief:
+		return "an envelope fits better than the true probabilities, but no better than some other set"
+	}
+	return string(v)
+}
+
+// RiskCaveat belongs beside every verdict on driving without cues.
+const RiskCaveat = "Without cues, a better fit of an envelope does not show an attitude to risk. Simulated drivers who only react, " +
+	"and have no envelope, get that result too: about one in ten of most kinds, and of some kinds many more. The protocol \"cued\" can tell more."
+
+// PooledRiskCaveat belongs beside every pooled verdict on driving without cues.
+const PooledRiskCaveat = "Pooling adds up small misfits, so a study of drivers who only react is likelier still to get a better fit. " +
+	"It speaks of somebody, not of everybody."
+
+// The values of Basis: what a verdict rests on.
+const (
+	basisModel = "model"
+	basisCues  = "cues"
+)
 
 const (
 	// TestLevel is the p value at or below which a test rejects.
@@ -55,27 +77,39 @@ func (o RiskOptions) Resolve(task sim.Task) (resolved RiskOptions, err error) {
 	if err := zeroOrWithin("draws", float64(o.Draws), MinRiskDraws, MaxRiskDraws); err != nil {
 		return o, err
 	}
+	if task.Cued() {
+		return RiskOptions{}, nil
+	}
 	o.Model, err = o.Model.With(Options{FitBeta: true, Envelope: boxEnvelope}).Resolve(RS, task)
 	return o, err
 }
 
 // RiskAssessment is what one train phase says about a person's attitude to risk.
 type RiskAssessment struct {
+	// Segments counts the choices tested: in a cued task, the cues.
 	Segments int `json:"segments"`
 	RiskTests
-	// Weights holds β times each weight.
-	Weights   []WeightEstimate   `json:"weights"`
-	Maneuvers []ManeuverEstimate `json:"maneuvers"`
+	// Weights holds β times each weight. Like Maneuvers, it is empty in a cued task.
+	Weights   []WeightEstimate   `json:"weights,omitempty"`
+	Maneuvers []ManeuverEstimate `json:"maneuvers,omitempty"`
 }
 
-// RiskTests compares an envelope with two simpler accounts of the same choices.
+// RiskTests holds the test of the cues where there were any. Otherwise it compares an envelope with two simpler
+// accounts of the same choices.
 type RiskTests struct {
+	// Basis is "cues", and Cues is set, or it is "model", and the other tests are.
+	Basis string       `json:"basis"`
+	Cues  *cues.Result `json:"cues,omitempty"`
 	// PNeutral tests the nominal probabilities, and PBelief any one set of probabilities.
-	PNeutral float64  `json:"p_neutral"`
-	PBelief  float64  `json:"p_belief"`
+	PNeutral float64  `json:"p_neutral,omitzero"`
+	PBelief  float64  `json:"p_belief,omitzero"`
 	Verdict  Verdict  `json:"verdict"`
-	Neutral  RiskTest `json:"neutral_test"`
-	Belief   RiskTest `json:"belief_test"`
+	Neutral  RiskTest `json:"neutral_test,omitzero"`
+	Belief   RiskTest `json:"belief_test,omitzero"`
+}
+
+func cueTests(result cues.Result) RiskTests {
+	return RiskTests{Basis: basisCues, Cues: &result, Verdict: Verdict(result.Verdict())}
 }
 
 // RiskTest is one parametric bootstrap.
@@ -111,9 +145,13 @@ type ManeuverEstimate struct {
 	WorstCase Estimate `json:"worst_case"`
 }
 
-// AssessRisk tests a train phase for risk sensitivity, with the features of [RS] and plain likelihood fits.
-// It uses every core, and its result depends only on the traces and the options.
+// AssessRisk tests a train phase. In a cued task it tests the response to the cues, and the options play no part.
+// Otherwise it compares plain likelihood fits, on every core. Its result depends only on the traces and the options.
 func AssessRisk(ctx context.Context, train []sim.Trace, options RiskOptions) (RiskAssessment, error) {
+	if task, err := commonTask(train); err == nil && task.Cued() {
+		result, err := cues.Assess(train)
+		return RiskAssessment{Segments: result.Person.Cues, RiskTests: cueTests(result)}, err
+	}
 	d, problem, err := newRiskProblem(train, options)
 	if err != nil {
 		return RiskAssessment{}, err
@@ -134,7 +172,7 @@ func AssessRisk(ctx context.Context, train []sim.Trace, options RiskOptions) (Ri
 		return RiskAssessment{}, err
 	}
 	a := RiskAssessment{Segments: len(problem.Demos), RiskTests: newRiskTests(tests[0], tests[1])}
-	a.Maneuvers = d.maneuverEstimates(d.cut().across(train, 0), intervals[len(extendedFeatureNames):])
+	a.Maneuvers = d.maneuverEstimates(d.cut().across(train, 0), intervals[problem.Shape.Features:])
 	a.Weights, err = weightEstimates(problem, fits, intervals)
 	return a, err
 }
@@ -151,20 +189,26 @@ func newRiskProblem(train []sim.Trace, options RiskOptions) (*draft, attitude.Pr
 	if err != nil {
 		return nil, attitude.Problem{}, err
 	}
+	// In fixed units a weight means the same for everybody.
+	d.Features = extendedFeatures
 	segments := d.cut().across(train, 0)
 	repertoire, err := newRepertoire(segments, d.options.LibrarySizes[0])
 	d.Libraries = [][]Action{repertoire}
 	if err = cmp.Or(err, d.makeLibraries()); err != nil {
 		return nil, attitude.Problem{}, err
 	}
-	demos, err := d.demonstrations(segments)
-	return d, attitude.Problem{Demos: demos, Shape: d.shape(), Settings: d.fitSettings(), Seed: options.Seed, Progress: options.Progress}, err
+	if !d.ReachesNextManeuver() {
+		return nil, attitude.Problem{}, errors.New("the model's plan ends before the leader's next maneuver begins, so there is no envelope to test; " +
+			"raise model.segment_steps or model.horizon in the protocol")
+	}
+	demos, shape, err := d.demonstrationsWithHabits(segments)
+	return d, attitude.Problem{Demos: demos, Shape: shape, Settings: d.fitSettings(), Seed: options.Seed, Progress: options.Progress}, err
 }
 
 func newRiskTests(neutral, belief RiskTest) RiskTests {
 	t := RiskTests{
 		PNeutral: attitude.PValue(neutral.Statistic, neutral.Drawn), PBelief: attitude.PValue(belief.Statistic, belief.Drawn),
-		Verdict: NoEvidence, Neutral: neutral, Belief: belief,
+		Basis: basisModel, Verdict: NoEvidence, Neutral: neutral, Belief: belief,
 	}
 	if t.PNeutral <= TestLevel {
 		t.Verdict = DifferentBelief
@@ -219,48 +263,4 @@ func (d *draft) maneuverEstimates(segments []segment, intervals []attitude.Inter
 		estimates = append(estimates, joint)
 	}
 	return estimates
-}
-
-// PooledRisk is a study's evidence. A rejection says that the simpler model fails for somebody, not for everybody.
-type PooledRisk struct {
-	Participants int `json:"participants"`
-	// The tests are on the sum of the participants' statistics.
-	RiskTests
-	// NeutralRejections and BeliefRejections count the participants' own tests that rejected.
-	NeutralRejections int `json:"neutral_rejections"`
-	BeliefRejections  int `json:"belief_rejections"`
-	// ExpectedByChance is how many of either would reject if nobody differed from the simpler model.
-	ExpectedByChance float64 `json:"expected_by_chance"`
-}
-
-// PoolRisk combines the assessments of different people.
-func PoolRisk(assessments []RiskAssessment) (PooledRisk, error) {
-	pooled := PooledRisk{Participants: len(assessments), ExpectedByChance: TestLevel * float64(len(assessments))}
-	draws := math.MaxInt
-	for _, a := range assessments {
-		draws = min(draws, len(a.Neutral.Drawn), len(a.Belief.Drawn))
-	}
-	if len(assessments) == 0 || draws < MinRiskDraws {
-		return pooled, fmt.Errorf("pooling needs at least one assessment, each with %d draws", MinRiskDraws)
-	}
-	neutral, belief := RiskTest{Drawn: make([]float64, draws)}, RiskTest{Drawn: make([]float64, draws)}
-	for _, a := range assessments {
-		neutral.add(a.Neutral)
-		belief.add(a.Belief)
-		if a.PNeutral <= TestLevel {
-			pooled.NeutralRejections++
-		}
-		if a.PBelief <= TestLevel {
-			pooled.BeliefRejections++
-		}
-	}
-	pooled.RiskTests = newRiskTests(neutral, belief)
-	return pooled, nil
-}
-
-func (t *RiskTest) add(other RiskTest) {
-	t.Statistic += other.Statistic
-	for i := range t.Drawn {
-		t.Drawn[i] += other.Drawn[i]
-	}
 }

@@ -21,6 +21,8 @@ const (
 	SimCautious = "cautious"
 	// SimClose is neutral, and minds falling behind more.
 	SimClose = "close"
+	// SimTypical is neutral, and as noisy as a person. Power analyses use it; it is not offered for sessions.
+	SimTypical = "typical"
 )
 
 // SimCautiousLevel is the CVaR level of [SimCautious].
@@ -36,7 +38,7 @@ func SimulatedDriverNames() []string { return []string{SimCautious, SimNeutral, 
 // SimulatedModel returns the model of a built-in simulated driver in a task.
 func SimulatedModel(name string, task sim.Task) (Model, error) {
 	m := Model{
-		Format: modelFormat, Name: "sim:" + name, Features: extendedFeatures, Task: &task,
+		Name: "sim:" + name, Features: extendedFeatures, Task: &task,
 		Envelope: core.Point(task.Probabilities()), Libraries: simulatedLibraries(task),
 	}.Resolved()
 	scaled := slices.Clone(simulatedScaledWeights)
@@ -46,12 +48,17 @@ func SimulatedModel(name string, task sim.Task) (Model, error) {
 		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), SimCautiousLevel), SimCautiousLevel
 	case SimClose:
 		scaled[tooFar] *= 2
+	case SimTypical:
+		// These libraries are tidier than a person's. With the weights loosened by this much, cues are as hard to read in
+		// this driver as in planners with six people's own weights and libraries.
+		const loosening = 0.8
+		floats.ScaleTo(scaled, loosening, typicalScaledWeights)
 	default:
 		return Model{}, fmt.Errorf("there is no simulated driver %q; use %s", name, strings.Join(SimulatedDriverNames(), ", "))
 	}
 	m.Beta = ordered.Sum(scaled)
 	floats.Scale(1/m.Beta, scaled)
-	m.Weights = m.named(scaled)
+	m.Weights, m.Format = m.named(scaled), m.oldestFormat()
 	return m, m.Validate()
 }
 

@@ -36,30 +36,33 @@ func studyTrainPhases(t *testing.T) (traces []sim.Trace) {
 	return traces
 }
 
-// noisyDriver has no envelope, and does not choose as the model does: to a mean action it adds, with either sign,
-// one of the amounts by which a person departed from that mean.
+// noisyDriver has no envelope, and does not choose as the model does: to a forecast it adds, with either sign,
+// one of the amounts by which a person departed from that forecast.
 type noisyDriver struct {
 	task       sim.Task
-	mean       func(Situation) Action
+	forecast   func(Situation) Action
 	departures []segment
 	random     *rand.Rand
 
-	plan       Action
-	planStep   int
-	stepBefore sim.State
+	plan     Action
+	planStep int
+	memory   memory
 }
 
 func (d *noisyDriver) Drive(s sim.State) sim.Controls {
+	if s.Tick == 0 {
+		d.memory = memoryAfter([]sim.State{s})
+	}
 	if s.Tick%sim.TicksPerStep == 0 {
 		d.planStep++
-		if situation := situationAt(d.task, s, d.stepBefore, 8); situation.StepsDone == 8 {
+		d.memory.add(s)
+		if situation := d.memory.situation(d.task, 8); situation.StepsDone == 8 {
 			departure, sign := d.departures[d.random.IntN(len(d.departures))], float64(2*d.random.IntN(2)-1)
-			d.plan, d.planStep = d.mean(situation), 0
-			for k, expected := range d.mean(departure.Situation) {
+			d.plan, d.planStep = d.forecast(situation), 0
+			for k, expected := range d.forecast(departure.Situation) {
 				d.plan[k].AccelMps2 += sign * (departure.controls[k].AccelMps2 - expected.AccelMps2)
 			}
 		}
-		d.stepBefore = s
 	}
 	if d.plan == nil {
 		return sim.Controls{}
@@ -67,40 +70,72 @@ func (d *noisyDriver) Drive(s sim.State) sim.Controls {
 	return d.task.Vehicle.ControlsFor(d.plan[d.planStep].AccelMps2, typicalSteering.nextSteerRad(s))
 }
 
-// The tests are held to their level for drivers of the model's form. For the others this measures how far they stray.
-func TestValidateDriversLikeTheStudysParticipants(t *testing.T) {
-	const each = 40
-	kinds := []string{"draws from a participant's rn", "rn's mean action with their noise", "the linear baseline with their noise"}
-	sessions := make([][]simulatedSession, len(kinds))
+// forecastOfIDM drives the Intelligent Driver Model for a segment, behind the leader that it expects.
+func forecastOfIDM(task sim.Task, m idm) func(Situation) Action {
+	return func(s Situation) (action Action) {
+		car := s.Follower
+		for _, leader := range expectedLeader(&task, s, task.ManeuverSteps) {
+			accelMps2 := m.acceleration(task.Vehicle, sim.State{Follower: car, Leader: leader})
+			action, car = append(action, Control{AccelMps2: accelMps2}), car.Advance(accelMps2, 0, sim.StepS)
+		}
+		return action
+	}
+}
+
+// Each session is five minutes without cues. Those of one row share a null distribution, as in a power analysis.
+func TestValidateDriversWithoutCues(t *testing.T) {
+	const maneuvers = 200
+	type driverMaker func(seed uint64) sim.Driver
+	task := sim.StudyTask()
+	var linears, nonlinears, idms, laws []driverMaker
 	for _, person := range studyTrainPhases(t) {
-		task, segments := person.Task, cut{15, 8}.segments(person)
-		rn, linear := must(Fit(RN, []sim.Trace{person}, Options{}))(t), must(fitLinear(task, segments))(t)
-		course, ghost := sim.NewCourse(task, must(task.ParseScript(studyScript))(t)), newGhost(must(NewPredictor(rn))(t))
-		meanOfRN := func(s Situation) (mean Action) {
-			ghost.plan(s)
-			for _, accel := range ghost.planMps2 {
-				mean = append(mean, Control{AccelMps2: accel})
-			}
-			return mean
-		}
-		for seed := range uint64(each) {
-			noisy := func(mean func(Situation) Action) sim.Driver {
-				return &noisyDriver{task: task, mean: mean, departures: segments, random: rand.New(rand.NewPCG(seed, 3))}
-			}
-			for kind, driver := range []sim.Driver{must(NewSimulatedDriver(rn, task, seed))(t), noisy(meanOfRN), noisy(linear.forecast)} {
-				_, problem, err := newRiskProblem([]sim.Trace{course.Run(driver)}, RiskOptions{})
-				sessions[kind] = append(sessions[kind], must(newSimulatedSession(t.Context(), must(problem, err)(t)))(t))
+		train := []sim.Trace{person}
+		d := must(newPlainDraft(RS, train, Options{}))(t)
+		segments, regression := d.cut().segments(person), must(d.fitNonlinear(train))(t)
+		noisy := func(forecast func(Situation) Action) driverMaker {
+			return func(seed uint64) sim.Driver {
+				return &noisyDriver{task: task, forecast: forecast, departures: segments, random: rand.New(rand.NewPCG(seed, 3))}
 			}
 		}
+		linears = append(linears, noisy(must(fitLinear(task, segments))(t).forecast))
+		nonlinears = append(nonlinears, noisy(func(s Situation) Action { return regression.forecast(&task, s) }))
+		idms = append(idms, noisy(forecastOfIDM(task, fitIDM(task.Vehicle, d.runs))))
 	}
-	for kind, name := range kinds {
-		first, both := chanceOf(sessions[kind], attitude.Neutral), chanceOf(sessions[kind], attitude.Neutral, attitude.Belief)
-		fmt.Printf("%s, %d sessions: p_neutral rejects %.2f ± %.2f, called risk-sensitive %.2f ± %.2f\n",
-			name, len(sessions[kind]), first.Value, first.StandardError, both.Value, both.StandardError)
-		if kind == 0 && first.Value > 2*TestLevel {
-			t.Error("that is too often")
-		}
+	for _, law := range reflexLaws {
+		laws = append(laws, func(seed uint64) sim.Driver { return law.driver(task, seed) })
 	}
+	cautious := func(seed uint64) sim.Driver { return must(NewSimulatedDriver(builtIn(t, SimCautious), task, seed))(t) }
+	for _, row := range []struct {
+		name        string
+		drivers     []driverMaker
+		least, most float64
+	}{
+		{"linear", linears, 0, 0.12}, {"nonlinear", nonlinears, 0, 0.12}, {"idm", idms, 0, 0.12},
+		{"cautious", []driverMaker{cautious}, 0.85, 1},
+		// No test without cues can promise anything for these. The share is what RiskCaveat quotes.
+		{"reflex laws", laws, 0, 1},
+	} {
+		t.Run(row.name, func(t *testing.T) {
+			sessions := simulate(t, validationSets, func(seed uint64) simulatedSession {
+				train := task.DrawCourse(seed, maneuvers).Run(row.drivers[int(seed)%len(row.drivers)](seed))
+				return must(newSimulatedSession(t.Context(), riskProblem(t, []sim.Trace{train})))(t)
+			})
+			better := chanceOf(sessions, attitude.Neutral, attitude.Belief)
+			fmt.Printf("no cues, %s: an envelope fits better for %.3f ± %.3f of %d\n", row.name, better.Value, better.StandardError, len(sessions))
+			if better.Value < row.least || better.Value > row.most {
+				t.Errorf("the target is %g to %g", row.least, row.most)
+			}
+		})
+	}
+}
+
+// simulate does a job for each seed, on every core.
+func simulate[Result any](t *testing.T, count int, job func(seed uint64) Result) []Result {
+	results := make([]Result, count)
+	return must(results, attitude.Parallel(t.Context(), count, nil, func(i int) error {
+		results[i] = job(uint64(i))
+		return nil
+	}))(t)
 }
 
 func TestValidateParticipantsGhostsOnUnseenScripts(t *testing.T) {

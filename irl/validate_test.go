@@ -27,13 +27,25 @@ const (
 // and through the analysis up to the fits.
 func sessionProblem(t *testing.T, m Model, seed, blocks int) attitude.Problem {
 	plan := PowerPlan{Driver: m, Task: *m.Task, Scripts: []sim.Script{must(m.Task.ParseScript(studyScript))(t)}}
-	return must(plan.drive(plan.courses(blocks*len(studyScript)), rand.New(rand.NewPCG(uint64(seed), 6))))(t)
+	return riskProblem(t, must(plan.drive(blocks*len(studyScript), rand.New(rand.NewPCG(uint64(seed), 6))))(t))
+}
+
+func riskProblem(t *testing.T, train []sim.Trace) attitude.Problem {
+	_, problem, err := newRiskProblem(train, RiskOptions{})
+	return must(problem, err)(t)
+}
+
+// withoutHabits is a model's agent for the trees of a risk problem.
+func withoutHabits(m Model) core.Agent {
+	agent := m.agent()
+	agent.Weights = append(agent.Weights, make([]float64, habitFeatures)...)
+	return agent
 }
 
 // exactProblem redraws a session's choices from the model, which is then exactly true of them.
 func exactProblem(t *testing.T, m Model, seed, blocks int) attitude.Problem {
 	p := sessionProblem(t, m, seed, blocks)
-	return p.Redrawn(must(p.Policies(m.agent()))(t), rand.New(rand.NewPCG(uint64(seed), 7)))
+	return p.Redrawn(must(p.Policies(withoutHabits(m)))(t), rand.New(rand.NewPCG(uint64(seed), 7)))
 }
 
 func countRejections(t *testing.T, what string, null attitude.Null, most int, problem func(seed int) attitude.Problem) {
@@ -71,11 +83,11 @@ func TestValidateIntervals(t *testing.T) {
 	const sets = 50
 	for _, name := range []string{SimNeutral, SimCautious} {
 		m := builtIn(t, name)
-		names := slices.Concat(extendedFeatureNames, []string{"cruise or swap", "accelerate", "brake"})
+		names := slices.Concat(extendedFeatureNames, []string{"habit", "unusual_move", "cruise or swap", "accelerate", "brake"})
 		covered := make([]float64, len(names))
 		for seed := range sets {
 			p := exactProblem(t, m, seed, 1)
-			truth := must(p.Quantities(m.agent()))(t)
+			truth := must(p.Quantities(withoutHabits(m)))(t)
 			for i, interval := range must(p.Intervals(t.Context(), must(p.Fit())(t)))(t) {
 				if interval.Low-1e-9 <= truth[i] && truth[i] <= interval.High+1e-9 {
 					covered[i] += 1.0 / sets
@@ -103,7 +115,7 @@ func TestValidateMoreDataNearsTheTruth(t *testing.T) {
 			p := sessionProblem(t, m, seed, blocks)
 			agent := must(p.Fit())(t).Envelope.Agent
 			fitted, features := agent.Envelope, len(agent.Weights)
-			worstCaseDistance += floats.Distance(must(p.Quantities(agent))(t)[features:], must(p.Quantities(m.agent()))(t)[features:], 1) / float64(len(truth.Lower)*sets)
+			worstCaseDistance += floats.Distance(must(p.Quantities(agent))(t)[features:], must(p.Quantities(withoutHabits(m)))(t)[features:], 1) / float64(len(truth.Lower)*sets)
 			for i := range truth.Lower {
 				distance += (math.Abs(fitted.Lower[i]-truth.Lower[i]) + math.Abs(fitted.Upper[i]-truth.Upper[i])) / float64(2*len(truth.Lower)*sets)
 			}

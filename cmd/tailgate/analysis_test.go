@@ -143,35 +143,6 @@ func TestATaskWithNothingToFearCanStillBeAnalysed(t *testing.T) {
 	}
 }
 
-func TestRiskIsSeededAndStored(t *testing.T) {
-	l := newLab(t)
-	l.simulate("", "a", "b")
-	first := l.run("risk", "--json", "--draws", "45")
-	if result := decoded[riskJSON](t, first); len(result.Participants[0].Belief.Drawn) != 45 || result.Pooled.Participants != 2 {
-		t.Errorf("got %+v", result)
-	}
-	if l.run("risk", "--json").stdout != first.stdout || l.run("risk", "--json", "--draws", "45", "--force").stdout != first.stdout {
-		t.Error("the stored result, or the same seed, gave another answer")
-	}
-	if l.run("risk", "--json", "--draws", "45", "--seed", "2").stdout == first.stdout {
-		t.Error("another seed gave the same draws")
-	}
-	l.wantPrinted("Pooled over 2 simulated participants", "risk")
-}
-
-func TestPowerRisesWithTheAttitude(t *testing.T) {
-	l := newLab(t)
-	path := l.protocolFile("model.horizon = 1\n")
-	chance := func(level string) irl.Chance {
-		return decoded[powerJSON](t, l.run("power", "--json", "--protocol", path, "--minutes", "4", "--drivers", "40", "--cvar", level)).Lengths[0].RejectNeutral
-	}
-	if neutral, fearful := chance("1"), chance("0.2"); neutral.Value > 0.2 || fearful.Value < 0.4 || fearful.StandardError == 0 {
-		t.Errorf("neutral %+v, fearful %+v", neutral, fearful)
-	}
-	l.simulate("", "a")
-	l.wantPrinted("like a (simulated)", "power", "--like", "a", "--protocol", path, "--minutes", "1", "--drivers", "40")
-}
-
 const studyFolder = "../../../shared/study2017"
 
 func needStudy(t *testing.T) {

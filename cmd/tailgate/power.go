@@ -4,16 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/protocol"
+	"tailgate/internal/printout"
 	"tailgate/irl"
 	"tailgate/irl/core"
 	"tailgate/sim"
@@ -30,9 +29,10 @@ type powerRequest struct {
 	protocol, condition, like string
 	level                     float64
 	minutes                   []float64
+	studySizes                []int
 	drivers                   int
 	seed                      uint64
-	asJSON                    bool
+	steady, asJSON            bool
 }
 
 func newPowerCommand(a *app) *cobra.Command {
@@ -40,15 +40,16 @@ func newPowerCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "power",
 		GroupID: groupAnalysis,
-		Short:   "Say how long a train phase must be to detect a risk attitude",
+		Short:   "Say how many participants it takes, for how long, to detect caution",
 		Long: `Simulate drivers with a known attitude under a protocol, test each as 'tailgate risk' would, and
-print the chance of detecting them for several lengths of train phase. Run it before recruiting.
+print the chance of detecting them for several lengths of train phase. With a cued protocol it does so
+for several numbers of participants too. Run it before recruiting.
 
 A driver with CVaR level 0.4 plans for the worst 40 % of outcomes; level 1 is risk-neutral, and gives
-the rate of false alarms. Simulated drivers never tire or change their ways, so people need longer.`,
-		Example: `  tailgate power
-  tailgate power --protocol long --cvar 0.6 --minutes 5,10,20
-  tailgate power --like p01`,
+the rate of false alarms. The drivers are as noisy as people, but never tire or change their ways.`,
+		Example: `  tailgate power --protocol cued
+  tailgate power --protocol cued --cvar 0.6 --minutes 5,10 --participants 20,40,80
+  tailgate power --protocol cued --like p01`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := request.check(); err != nil {
@@ -63,10 +64,13 @@ the rate of false alarms. Simulated drivers never tire or change their ways, so 
 	flags.Float64Var(&request.level, "cvar", irl.SimCautiousLevel, "the simulated drivers' CVaR `LEVEL`")
 	flags.StringVar(&request.like, "like", "", "simulate drivers like this participant's rs fit, by `ID`")
 	flags.Float64SliceVar(&request.minutes, "minutes", nil, "the lengths of train phase, in `MINUTES` (default 1.5,3,6,12 and the protocol's own)")
+	flags.IntSliceVar(&request.studySizes, "participants", []int{6, 12, 20, 30}, "with cues, the numbers of participants, as `N,N`")
+	flags.BoolVar(&request.steady, "steady", false, "simulate drivers as steady as sim:cautious, which people are not")
 	flags.IntVar(&request.drivers, "drivers", 80, "simulate `N` drivers for each length")
 	flags.Uint64Var(&request.seed, "seed", 1, "seed the simulation with `N`")
 	addJSONFlag(cmd, &request.asJSON)
 	cmd.MarkFlagsMutuallyExclusive("cvar", "like")
+	cmd.MarkFlagsMutuallyExclusive("steady", "like")
 	cobra.CheckErr(errors.Join(cmd.RegisterFlagCompletionFunc("protocol", completeProtocol), cmd.RegisterFlagCompletionFunc("like", a.completeParticipant)))
 	return cmd
 }
@@ -77,19 +81,12 @@ func (r powerRequest) check() error {
 		return errors.New("--cvar: give a level above 0 and at most 1")
 	case r.drivers < irl.MinPowerDrivers || r.drivers > maxPowerDrivers:
 		return fmt.Errorf("--drivers: give %d to %d", irl.MinPowerDrivers, maxPowerDrivers)
+	case slices.ContainsFunc(r.studySizes, func(n int) bool { return n < 1 || n > maxPowerDrivers }):
+		return fmt.Errorf("--participants: give numbers from 1 to %d", maxPowerDrivers)
 	case slices.ContainsFunc(r.minutes, func(m float64) bool { return !(m > 0 && m <= maxPowerMinutes) }):
 		return fmt.Errorf("--minutes: give lengths above 0 and at most %d", maxPowerMinutes)
 	}
 	return nil
-}
-
-type powerJSON struct {
-	Protocol       string      `json:"protocol"`
-	ProtocolTrainS float64     `json:"protocol_train_s"`
-	Driver         string      `json:"driver"`
-	Drivers        int         `json:"drivers"`
-	Seed           uint64      `json:"seed"`
-	Lengths        []irl.Power `json:"lengths"`
 }
 
 func (a *app) power(ctx context.Context, request powerRequest) error {
@@ -101,8 +98,8 @@ func (a *app) power(ctx context.Context, request powerRequest) error {
 	if err != nil {
 		return err
 	}
-	plan.Drivers, plan.Seed = request.drivers, request.seed
-	result := powerJSON{Protocol: request.protocol, Drivers: request.drivers, Seed: request.seed}
+	plan.Drivers, plan.StudySizes, plan.Seed = request.drivers, request.studySizes, request.seed
+	result := printout.PowerAnalysis{Protocol: request.protocol, Drivers: request.drivers, Seed: request.seed}
 	if plan.Driver, result.Driver, err = a.powerDriver(ctx, request, plan.Task); err != nil {
 		return err
 	}
@@ -118,7 +115,7 @@ func (a *app) power(ctx context.Context, request powerRequest) error {
 	}
 	slices.Sort(lengths)
 	for _, maneuvers := range slices.Compact(lengths) {
-		length := formatMinutes(float64(maneuvers) * maneuverS)
+		length := printout.Minutes(float64(maneuvers) * maneuverS)
 		bar := a.newProgress("simulating "+length+" minutes", plan.Drivers)
 		plan.Progress = bar.advance
 		power, err := plan.Simulate(ctx, maneuvers)
@@ -131,14 +128,18 @@ func (a *app) power(ctx context.Context, request powerRequest) error {
 	if request.asJSON {
 		return printJSON(a.stdout, result)
 	}
-	return printPower(a.stdout, result)
+	return printout.Power(a.stdout, result)
 }
 
 func (a *app) powerDriver(ctx context.Context, request powerRequest, task sim.Task) (m irl.Model, description string, err error) {
 	if request.like == "" {
-		m, err = irl.SimulatedModel(irl.SimNeutral, task)
-		m.Envelope = core.CVaR(task.Probabilities(), request.level)
-		return m, fmt.Sprintf("with CVaR level %g", request.level), err
+		name, noise := irl.SimTypical, "a person's noise"
+		if request.steady {
+			name, noise = irl.SimNeutral, "less noise than a person"
+		}
+		m, err = irl.SimulatedModel(name, task)
+		m.Envelope, m.CVaRLevel = core.CVaR(task.Probabilities(), request.level), request.level
+		return m, fmt.Sprintf("with CVaR level %g and %s", request.level, noise), err
 	}
 	err = a.withSubjects(ctx, []string{request.like}, func(study analysis.Study, subjects []data.Subject) error {
 		if len(subjects) > 1 {
@@ -149,24 +150,4 @@ func (a *app) powerDriver(ctx context.Context, request powerRequest, task sim.Ta
 		return err
 	})
 	return m, description, err
-}
-
-func formatMinutes(seconds float64) string {
-	return strconv.FormatFloat(math.Round(seconds/6)/10, 'f', -1, 64)
-}
-
-func printPower(w io.Writer, result powerJSON) error {
-	fmt.Fprintf(w, "The chance of detecting a simulated driver %s under the protocol %s\n\n", result.Driver, result.Protocol)
-	chance := func(c irl.Chance) string { return fmt.Sprintf("%.0f %% ± %.0f", 100*c.Value, 100*c.StandardError) }
-	rows := [][]string{{"train minutes", "segments", "p_neutral rejects", "called risk-sensitive", ""}}
-	for _, power := range result.Lengths {
-		note := ""
-		if power.TrainS == result.ProtocolTrainS {
-			note = "the protocol's own"
-		}
-		rows = append(rows, []string{formatMinutes(power.TrainS), strconv.Itoa(power.Segments), chance(power.RejectNeutral), chance(power.RiskSensitive), note})
-	}
-	err := printTable(w, rows)
-	fmt.Fprintf(w, "\n± is one standard error, with %d drivers a length; --drivers narrows it.\nThe protocol's train scripts are repeated or cut short to make each length.\n", result.Drivers)
-	return err
 }

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/printout"
 	"tailgate/irl"
 )
 
@@ -22,14 +23,18 @@ func newRiskCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "risk [ID...]",
 		GroupID: groupAnalysis,
-		Short:   "Test whether the data show risk sensitivity",
-		Long: `Compare three accounts of each train phase: the maneuvers' nominal probabilities, one freely
-fitted set of probabilities (a belief), and a risk envelope. p_neutral tests the first against the
-envelope and p_belief the second, each by a seeded parametric bootstrap.
+		Short:   "Test how people weigh risk",
+		Long: `Test each train phase, and the study as a whole.
 
-Only when both reject is a participant called risk-sensitive. A test that does not reject is no
-evidence of neutrality: 'tailgate power' says how much driving it takes to tell.
-Results are stored, and used again unless --force, or another --seed or --draws, is given.`,
+Where the odds were announced, as in the protocol cued, the test rests on their random draw. It says
+that a participant did not use the cues, shows no evidence of caution, or is cautious and by how much.
+
+Without cues it can only say whether an envelope fits better than the true probabilities (p_neutral)
+and than any one set of probabilities (p_belief), each by a seeded bootstrap. Drivers who only react
+can get that result too.
+
+A test that does not reject is no evidence of neutrality: 'tailgate power' says how much driving it
+takes to tell. Results are stored, and used again unless --force, or another --seed or --draws, is given.`,
 		Example: `  tailgate risk
   tailgate risk p01 --draws 999`,
 		ValidArgsFunction: a.completeParticipant,
@@ -45,7 +50,7 @@ Results are stored, and used again unless --force, or another --seed or --draws,
 			})
 		},
 	}
-	cmd.Flags().IntVar(&request.Draws, "draws", 0, "make `N` bootstrap draws for each test (default up to 199, fewer when the answer is plain)")
+	cmd.Flags().IntVar(&request.Draws, "draws", 0, "without cues, make `N` bootstrap draws for each test (default up to 199, fewer when the answer is plain)")
 	cmd.Flags().Uint64Var(&seed, "seed", analysis.DefaultRiskSeed, "seed the bootstrap with `N`")
 	cmd.Flags().BoolVar(&request.Force, "force", false, "compute again what is stored")
 	addJSONFlag(cmd, &asJSON)
@@ -55,7 +60,11 @@ Results are stored, and used again unless --force, or another --seed or --draws,
 type riskJSON struct {
 	Participants []assessedJSON  `json:"participants"`
 	Pooled       *irl.PooledRisk `json:"pooled,omitempty"`
-	Failed       []failureJSON   `json:"failed,omitempty"`
+	// Uncued pools those who had no cues, in a study where others had.
+	Uncued *irl.PooledRisk `json:"pooled_without_cues,omitempty"`
+	// NotFollowing names those whose train phase was not car following.
+	NotFollowing []string      `json:"not_following,omitempty"`
+	Failed       []failureJSON `json:"failed,omitempty"`
 }
 
 type assessedJSON struct {
@@ -81,70 +90,31 @@ func (a *app) risk(ctx context.Context, study analysis.Study, subjects []data.Su
 	}
 	failed := a.reportFailures(subjects, failures)
 	result := riskJSON{Participants: []assessedJSON{}, Failed: newFailuresJSON(subjects, failures)}
+	var subjectsAssessed []data.Subject
 	for _, one := range assessed {
 		result.Participants = append(result.Participants, assessedJSON{newSubjectJSON(one.Subject), one.RiskAssessment})
+		subjectsAssessed = append(subjectsAssessed, one.Subject)
+		session, err := study.Store.Session(ctx, one.Subject.Participant)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(session.Attempts, func(at data.Attempt) bool {
+			return at.Used && at.Role == data.RoleTrain && at.Condition == one.Subject.Condition && at.NotFollowing()
+		}) {
+			result.NotFollowing = append(result.NotFollowing, one.Subject.Label())
+		}
 	}
+	var pools []irl.PooledRisk
 	if pooled, ok := analysis.PoolRisk(assessed); ok {
-		result.Pooled = &pooled
+		result.Pooled, pools = &pooled, append(pools, pooled)
+		counted := analysis.Counted(subjectsAssessed)
+		uncued := slices.DeleteFunc(slices.Clone(assessed), func(one analysis.Assessed) bool { return one.Cues != nil || !slices.Contains(counted, one.Subject) })
+		if rest, ok := analysis.PoolRisk(uncued); ok && pooled.Cues != nil {
+			result.Uncued, pools = &rest, append(pools, rest)
+		}
 	}
 	if asJSON {
 		return cmp.Or(printJSON(a.stdout, result), failed)
 	}
-	return cmp.Or(printRisk(a.stdout, assessed, result.Pooled), failed)
-}
-
-func printRisk(w io.Writer, assessed []analysis.Assessed, pooled *irl.PooledRisk) error {
-	for _, one := range assessed {
-		fmt.Fprintf(w, "%s: %s\n  %s, from %s\n", analysis.Marked(one.Subject), one.Verdict, formatTests(one.RiskTests), counted(one.Segments, "segment"))
-		rows := [][]string{{"  maneuver", "worst-case probability", "nominal", "realised"}}
-		for _, m := range one.Maneuvers {
-			rows = append(rows, []string{"  " + m.Name, formatEstimate(m.WorstCase), fmt.Sprintf("%.2f", m.Nominal), fmt.Sprintf("%.2f", m.Realised)})
-		}
-		rows = append(rows, []string{"  cost", "β × weight"})
-		for _, weight := range one.Weights {
-			rows = append(rows, []string{"  " + weight.Name, formatEstimate(weight.Estimate)})
-		}
-		if err := printTable(w, rows); err != nil {
-			return err
-		}
-		fmt.Fprintln(w)
-	}
-	if pooled != nil && pooled.Participants > 1 {
-		who := "participants"
-		if allSimulated(assessed) {
-			who = "simulated participants"
-		}
-		fmt.Fprintf(w, "Pooled over %d %s: %s\n  %s\n", pooled.Participants, who, pooled.Verdict, formatTests(pooled.RiskTests))
-		fmt.Fprintf(w, "  p_neutral rejected for %d and p_belief for %d; chance alone would bring %.2g of each.\n",
-			pooled.NeutralRejections, pooled.BeliefRejections, pooled.ExpectedByChance)
-		if left := len(assessed) - pooled.Participants; left > 0 {
-			fmt.Fprintf(w, "  Left out as simulated or excluded: %d\n", left)
-		}
-		fmt.Fprintln(w)
-	}
-	if len(assessed) > 0 {
-		fmt.Fprintf(w, "Brackets hold 90 %% intervals. A test rejects at p ≤ %g; one that does not is no evidence of neutrality.\n", irl.TestLevel)
-		fmt.Fprintln(w, irl.RiskCaveat)
-	}
-	return nil
-}
-
-func allSimulated(assessed []analysis.Assessed) bool {
-	for _, one := range assessed {
-		if !one.Subject.Simulated && !one.Subject.Excluded {
-			return false
-		}
-	}
-	return true
-}
-
-func formatTests(t irl.RiskTests) string {
-	return fmt.Sprintf("p_neutral %.3g (%d draws), p_belief %.3g (%d draws)", t.PNeutral, len(t.Neutral.Drawn), t.PBelief, len(t.Belief.Drawn))
-}
-
-func formatEstimate(e irl.Estimate) string {
-	if !e.Determined {
-		return "undetermined"
-	}
-	return fmt.Sprintf("%.2f [%.2f, %.2f]", *e.Value, *e.Low, *e.High)
+	return cmp.Or(printout.Risk(a.stdout, assessed, pools, result.NotFollowing), failed)
 }

@@ -18,7 +18,12 @@ var revisions = map[method]int{
 	{kindRisk, irl.RS}:     2,
 }
 
-func (m method) revision() int { return max(revisions[m], 1) }
+func (m method) revision() int {
+	if m.kind == kindRepeat { // which is made of fits
+		m.kind = data.KindFit
+	}
+	return max(revisions[m], 1)
+}
 
 // notices tells the user once of each method whose stored results were passed over.
 type notices struct {

@@ -24,7 +24,7 @@ type RiskRequest struct {
 // DefaultRiskSeed seeds the bootstrap unless another is given.
 const DefaultRiskSeed = 1
 
-// StoredRisk returns a subject's latest verdict, if it came from the recordings now in use.
+// StoredRisk returns a subject's latest verdict, if it came from the attempts now in use.
 func (s Study) StoredRisk(ctx context.Context, subject data.Subject) (assessment irl.RiskAssessment, found bool, err error) {
 	t, err := s.training(ctx, subject)
 	if err != nil {
@@ -75,11 +75,30 @@ type Assessed struct {
 	irl.RiskAssessment
 }
 
-// PoolRisk pools the subjects that are [Counted]. It reports false when there are none.
+// PoolRisk pools the subjects that are [Counted]: the cued ones if there are any, and otherwise the rest.
+// It reports false when there are none, or they cannot be pooled.
 func PoolRisk(assessed []Assessed) (irl.PooledRisk, bool) {
 	var assessments []irl.RiskAssessment
+	var cuedPeople []string
+	cued := map[string][]irl.RiskAssessment{}
 	for _, a := range onlyCounted(assessed, func(a Assessed) data.Subject { return a.Subject }) {
-		assessments = append(assessments, a.RiskAssessment)
+		id := a.Subject.Participant
+		if a.Cues == nil {
+			assessments = append(assessments, a.RiskAssessment)
+		} else if cued[id] = append(cued[id], a.RiskAssessment); len(cued[id]) == 1 {
+			cuedPeople = append(cuedPeople, id)
+		}
+	}
+	if len(cuedPeople) > 0 {
+		assessments = nil
+	}
+	// The test of cues is across people, so each one's conditions are averaged first.
+	for _, id := range cuedPeople {
+		own, err := irl.PoolRisk(cued[id])
+		if err != nil || len(cuedPeople) == 1 && own.Participants > 1 {
+			return irl.PooledRisk{}, false
+		}
+		assessments = append(assessments, irl.RiskAssessment{RiskTests: own.RiskTests})
 	}
 	pooled, err := irl.PoolRisk(assessments)
 	return pooled, err == nil

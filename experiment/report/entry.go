@@ -34,7 +34,7 @@ type entry struct {
 	rank         *analysis.Rank
 	// gains are by the risk-sensitive twin's name.
 	gains   map[string]gain
-	risk    *irl.RiskAssessment
+	risk    *assessment
 	methods methods
 
 	spooled  *io.SectionReader

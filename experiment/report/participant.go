@@ -20,7 +20,7 @@ func (e *entry) aside() string {
 		parts = append(parts, "mean x_rel "+decimals(1)(test.measures.MeanXRelM)+" m")
 	}
 	if e.risk != nil {
-		parts = append(parts, string(e.risk.Verdict))
+		parts = append(parts, e.risk.Verdict.Plain())
 	}
 	if e.problem != "" {
 		parts = append(parts, "incomplete")

@@ -40,7 +40,8 @@ type Report struct {
 	// compared holds the comparisons that open the page.
 	compared []compare.Result
 	// events holds the kinds of event in each participant's session.
-	events map[string][]data.EventKind
+	events  map[string][]data.EventKind
+	repeats repeatability
 
 	// assessing lets one verdict be computed at a time, since each uses every core.
 	assessing sync.Mutex
@@ -96,6 +97,7 @@ func (r *Report) Close() error {
 // Analyse measures, fits, scores and draws one of the listed subjects. It is safe for concurrent use.
 // A subject for whom it fails is shown with what there is and the reason. A missing phase is shown too, but is no failure.
 func (r *Report) Analyse(ctx context.Context, subject data.Subject) error {
+	r.measureRepeats(ctx)
 	e := r.byLabel[subject.Label()]
 	found, err := e.analyse(ctx, r.study)
 	if found.models != nil {
@@ -112,7 +114,7 @@ func (r *Report) Analyse(ctx context.Context, subject data.Subject) error {
 		e.problem = "Not drawn: " + drawErr.Error() + "."
 	}
 	var html strings.Builder
-	e.spoolErr = figure.Render(&html, r.fold(e, figures))
+	e.spoolErr = figure.Render(&html, r.fold(e, r.repeats.qualify(figures)))
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -166,8 +168,8 @@ func (r *Report) Write(w io.Writer) error {
 		Sections: append(sections, []figure.Section{
 			{Heading: "At a glance", Blocks: s.glanceBlocks()},
 			{Heading: "Models", Blocks: append(s.notFollowingNote(), s.comparisonBlocks()...)},
-			{Heading: "Risk", Blocks: slices.Concat(s.notFollowingNote(), s.riskBlocks(r.options.Quick), s.improvementBlocks())},
-			{Heading: "Measures", Blocks: slices.Concat(s.notFollowingNote(), s.measureBlocks(), s.ratingBlocks())},
+			{Heading: "Risk", Blocks: slices.Concat(s.notFollowingNote(), r.repeats.qualify(s.riskBlocks(r.options.Quick)), r.repeats.blocks(), s.improvementBlocks())},
+			{Heading: "Measures", Blocks: slices.Concat(s.notFollowingNote(), r.repeats.timeGapNote(), s.measureBlocks(), s.ratingBlocks())},
 			{Heading: "Methods", Blocks: r.methodBlocks()},
 			{Heading: "Participants", Blocks: participants},
 		}...),

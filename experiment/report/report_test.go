@@ -12,6 +12,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/words"
 	"tailgate/irl"
 )
 
@@ -82,7 +83,7 @@ func TestVerdictsAreComputedOnceAndThenShownEvenWhenQuick(t *testing.T) {
 	if risk == nil {
 		t.Fatal("there is no verdict")
 	}
-	wantText(t, l.page(r), "Risk verdict: "+string(risk.Verdict), "p neutral is "+pValue(risk.PNeutral), "Pooled over 2 participants",
+	wantText(t, l.page(r), "Test of the envelope: "+risk.Verdict.Plain(), "p neutral is "+words.PValue(risk.PNeutral), "Pooled over 2 participants",
 		"parametric bootstrap (", "Every participant analysed here is simulated", "2 simulated participants", "not: leaves out 2", "not: wheel and pedals")
 }
 

@@ -12,10 +12,8 @@
 package cues
 
 import (
-	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,6 +25,10 @@ import (
 // Level is the p value at or below which a test rejects. An interval leaves that much out on each side.
 const Level = 0.05
 
+// NeutralCaution is the most caution that counts as none. A neutral planner does not respond quite in proportion
+// to the chance, which gave those with the costs of six people a caution of up to this. A large study would detect that.
+const NeutralCaution = 0.08
+
 // leastShowings is how often a chance must have been shown to count.
 const leastShowings = 3
 
@@ -37,12 +39,17 @@ const (
 	Cautious   = "cautious"
 )
 
+// HowToRead explains a result's two numbers to a reader.
+const HowToRead = "The effect is the change in acceleration before a maneuver, from a chance of 0 to one of 1. Caution is 0 for someone who weighs outcomes " +
+	"by their chances, and 1 for someone who treats any doubt alike. Misjudging the odds shown toward the middle looks the same as caution."
+
 // Result is what the cues show of one person or of a study.
 type Result struct {
 	// Effect is E, in m/s². PUsed tests it against 0, on both sides.
 	Effect Interval `json:"effect"`
 	PUsed  float64  `json:"p_used"`
-	// Caution is undetermined unless PUsed rejects. PCaution tests the contrast, on the cautious side.
+	// Caution is undetermined unless PUsed rejects. PCaution tests the contrast against that of
+	// [NeutralCaution], on the cautious side.
 	// It needs two chances between the outer two, and is nil without them.
 	Caution  Interval `json:"caution"`
 	PCaution *float64 `json:"p_caution,omitempty"`
@@ -74,10 +81,18 @@ func (r Result) Verdict() string {
 	switch {
 	case r.PUsed > Level:
 		return NotUsed
-	case r.Caution.Determined && *r.Caution.Value > 0 && *r.PCaution <= Level:
+	case r.Caution.Determined && *r.Caution.Value > NeutralCaution && *r.PCaution <= Level:
 		return Cautious
 	}
 	return NoEvidence
+}
+
+// Finding is the verdict, with the amount of any caution.
+func (r Result) Finding() string {
+	if r.Verdict() == Cautious {
+		return Cautious + ", by " + r.Caution.String()
+	}
+	return r.Verdict()
 }
 
 // Assess tests one person's traces of a cued task.
@@ -133,7 +148,8 @@ func test(s sample, effect, contrast []float64, direction float64) Result {
 	if contrast == nil {
 		return r
 	}
-	r.Person.Contrast, r.PCaution = s.value(contrast), new(s.pBeyond(contrast, -direction))
+	excess := floats.AddScaledTo(make([]float64, len(contrast)), contrast, NeutralCaution, effect)
+	r.Person.Contrast, r.PCaution = s.value(contrast), new(s.pBeyond(excess, -direction))
 	if r.PUsed <= Level {
 		r.Caution = s.ratio(floats.ScaleTo(make([]float64, len(contrast)), -1, contrast), effect)
 	}
@@ -146,90 +162,4 @@ func (r Result) weight(chance float64, s sample, weighted, effect []float64) Wei
 		w.Weight = s.ratio(weighted, effect)
 	}
 	return w
-}
-
-// Estimate returns one person's estimates. Their contrast is NaN if the cues cannot give it.
-func Estimate(traces []sim.Trace) (Person, error) {
-	r, err := Assess(traces)
-	if r.PCaution == nil {
-		r.Person.Contrast = math.NaN()
-	}
-	return r.Person, err
-}
-
-// Caution is that of some people together: the ratio of their means, since one person's own ratio has no bounded error.
-func Caution(people []Person) float64 {
-	var effect, contrast float64
-	for _, p := range people {
-		effect, contrast = effect+p.Effect, contrast+p.Contrast
-	}
-	return -contrast / effect
-}
-
-// Pool tests a study across its people, by t tests on their estimates. Each has a result for each of their
-// conditions, which are averaged first. A study of one result is that result.
-func Pool(people [][]Result) (Result, error) {
-	all := slices.Concat(people...)
-	switch {
-	case len(all) == 1:
-		return all[0], nil
-	case len(people) < 2:
-		return Result{}, errors.New("a test across participants needs two of them")
-	case slices.ContainsFunc(all, func(r Result) bool { return r.Person.Direction != all[0].Person.Direction }):
-		return Result{}, errors.New("some were cued with a slower maneuver and some with a faster one, so their effects cannot be pooled")
-	}
-	first, second := []float64{1, 0}, []float64{0, 1}
-	means, enough := meansBesideEffect(people, func(r Result) (float64, bool) { return r.Person.Contrast, r.PCaution != nil })
-	contrast := second
-	if !enough {
-		means, _ = meansBesideEffect(people, func(Result) (float64, bool) { return 0, true })
-		contrast = nil
-	}
-	pooled := test(means, first, contrast, all[0].Person.Direction)
-	chances := map[float64]bool{}
-	for _, r := range all {
-		pooled.Person.Cues += r.Person.Cues
-		for _, w := range r.Weights {
-			chances[w.Chance] = true
-		}
-	}
-	for _, chance := range slices.Sorted(maps.Keys(chances)) {
-		weighted := func(r Result) (float64, bool) {
-			i := slices.IndexFunc(r.Weights, func(w Weight) bool { return w.Chance == chance })
-			return r.Weights[max(i, 0)].WeightedEffect, i >= 0
-		}
-		if means, enough := meansBesideEffect(people, weighted); enough {
-			pooled.Weights = append(pooled.Weights, pooled.weight(chance, means, second, first))
-		}
-	}
-	return pooled, nil
-}
-
-// meansBesideEffect returns the means of the effect and of another quantity, over the people who have it, if there are two.
-func meansBesideEffect(people [][]Result, quantity func(Result) (value float64, known bool)) (s sample, enough bool) {
-	var effects, values []float64
-	for _, conditions := range people {
-		var ownEffects, ownValues []float64
-		for _, r := range conditions {
-			if value, known := quantity(r); known {
-				ownEffects, ownValues = append(ownEffects, r.Person.Effect), append(ownValues, value)
-			}
-		}
-		if len(ownValues) > 0 {
-			effects, values = append(effects, stat.Mean(ownEffects, nil)), append(values, stat.Mean(ownValues, nil))
-		}
-	}
-	if len(values) < 2 {
-		return sample{}, false
-	}
-	return meansOf(effects, values), true
-}
-
-// Clear reports whether the cues had an effect in some people together. Without one their caution means nothing.
-func Clear(people []Person) bool {
-	effects := make([]float64, len(people))
-	for i, p := range people {
-		effects[i] = p.Effect
-	}
-	return len(people) > 1 && test(meansOf(effects, effects), []float64{1, 0}, nil, 0).PUsed <= Level
 }

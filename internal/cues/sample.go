@@ -1,6 +1,7 @@
 package cues
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +16,13 @@ type Interval struct {
 	Value      *float64 `json:"value,omitempty"`
 	Low        *float64 `json:"low,omitempty"`
 	High       *float64 `json:"high,omitempty"`
+}
+
+func (i Interval) String() string {
+	if !i.Determined {
+		return "undetermined"
+	}
+	return fmt.Sprintf("%.2f [%.2f, %.2f]", *i.Value, *i.Low, *i.High)
 }
 
 // sample is some estimates with their covariance, on so many degrees of freedom.

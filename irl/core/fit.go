@@ -24,6 +24,8 @@ type FitSettings struct {
 	// Beta fixes the inverse temperature. At 0 it is fitted.
 	Beta  float64
 	Prior Prior
+	// Start, if given, holds β times each weight for the search to begin from.
+	Start []float64
 	// Quick tries fewer starts and stops within about a hundredth of a nat in all, for resampling that repeats a fit many times.
 	Quick bool
 }
@@ -107,6 +109,9 @@ func validateFit(demos []Demonstration, settings FitSettings) error {
 	}
 	if !(settings.Beta >= 0) || math.IsInf(settings.Beta, 0) {
 		return errors.New("β must be positive, or 0 to fit it")
+	}
+	if settings.Start != nil && len(settings.Start) != shape.Features {
+		return fmt.Errorf("the start needs an entry for each of the %d features", shape.Features)
 	}
 	if prior := settings.Prior; prior.Stiffness != nil && (len(prior.Stiffness) != shape.Features || len(prior.ScaledWeights) != shape.Features) {
 		return fmt.Errorf("the prior needs an entry for each of the %d features", shape.Features)
@@ -208,6 +213,9 @@ func (f *fitter) fitBelief() *descent {
 
 // firstWeights lets each feature sway the first choice about equally, and none by much.
 func (f *fitter) firstWeights() []float64 {
+	if f.settings.Start != nil {
+		return f.settings.Start
+	}
 	shape := f.recursion.shape
 	weights := make([]float64, shape.Features)
 	for h := range weights {

@@ -70,8 +70,10 @@ func (l *likelihood) sum(demos []Demonstration, envelope measure, x, gradient []
 	clear(l.weightGradient)
 	clear(l.rowGradient[:len(envelope.vertices())])
 	total := 0.0
-	for _, d := range demos {
-		l.recursion.solve(d.Tree, l.scaledWeights, envelope)
+	for i, d := range demos {
+		if i == 0 || d.Tree != demos[i-1].Tree {
+			l.recursion.solve(d.Tree, l.scaledWeights, envelope)
+		}
 		total += l.recursion.backward(d, l.terms, l.weightGradient, l.rowGradient)
 	}
 	n := copy(gradient, l.weightGradient)

@@ -58,11 +58,8 @@ func newRecursion(shape Shape, softmin Softmin) *recursion {
 	r.announced = newCVaRFamily(make([]float64, shape.Outcomes))
 	r.announcedRows = make([]float64, len(r.announced.box.rows))
 	for i := range shape.Stages {
-		from, to := offsets[i], offsets[i+1]
-		actions := (to - from) / shape.Branches(i)
+		actions := (offsets[i+1] - offsets[i]) / shape.Branches(i)
 		r.stages = append(r.stages, stageBuffers{
-			edgeCosts:      r.edgeCosts[from:to],
-			edgeGradient:   r.edgeGradient[from:to],
 			actionCosts:    make([]float64, actions),
 			actionGradient: make([]float64, actions),
 			worstVertex:    make([]int32, actions),
@@ -73,9 +70,21 @@ func newRecursion(shape Shape, softmin Softmin) *recursion {
 	return r
 }
 
+// cutBuffersTo fits the buffers to a tree, which may have fewer first actions than the shape.
+func (r *recursion) cutBuffersTo(tree *Tree) {
+	for i := range r.stages {
+		s, from, to := &r.stages[i], tree.offsets[i], tree.offsets[i+1]
+		actions := (to - from) / r.shape.Branches(i)
+		s.edgeCosts, s.edgeGradient = r.edgeCosts[from:to], r.edgeGradient[from:to]
+		s.actionCosts, s.actionGradient = s.actionCosts[:actions], s.actionGradient[:actions]
+		s.worstVertex, s.softminSlope = s.worstVertex[:actions], s.softminSlope[:actions]
+	}
+}
+
 // solve works from the last stage to the first and leaves the cost of every action at every node.
 func (r *recursion) solve(tree *Tree, scaledWeights []float64, envelope measure) {
-	gonum.Implementation{}.Dgemv(blas.Trans, r.shape.Features, tree.edges, 1, tree.features, tree.edges, scaledWeights, 1, 0, r.edgeCosts, 1)
+	r.cutBuffersTo(tree)
+	gonum.Implementation{}.Dgemv(blas.Trans, r.shape.Features, tree.edges, 1, tree.features, tree.edges, scaledWeights, 1, 0, r.edgeCosts[:tree.edges], 1)
 	for i := len(r.stages) - 1; i >= 0; i-- {
 		stage := &r.stages[i]
 		if stage.measure = envelope; i == 0 && len(tree.odds) > 0 {
@@ -143,6 +152,9 @@ func boltzmannTerms(costs, terms []float64) (least, total float64) {
 
 // costsAt returns the solved costs of a node's actions.
 func (r *recursion) costsAt(stage, node int) []float64 {
+	if stage == 0 {
+		return r.stages[0].actionCosts
+	}
 	actions := r.shape.Stages[stage].Actions
 	return r.stages[stage].actionCosts[node*actions:][:actions]
 }
@@ -159,7 +171,8 @@ func (r *recursion) backward(d Demonstration, terms, weightGradient, rowGradient
 			stage.inheritGradient(r.stages[i-1].edgeGradient, actions)
 		}
 		if i < len(d.Actions) {
-			costs, gradient := r.costsAt(i, node), stage.actionGradient[node*actions:][:actions]
+			costs := r.costsAt(i, node)
+			gradient := stage.actionGradient[node*actions:][:len(costs)]
 			least, total := boltzmannTerms(costs, terms)
 			logLikelihood += least - costs[d.Actions[i]] - math.Log(total)
 			for a := range gradient {
@@ -183,7 +196,7 @@ func (r *recursion) backward(d Demonstration, terms, weightGradient, rowGradient
 			stage.spreadGradient(r.shape.Outcomes, rowGradient)
 		}
 	}
-	gonum.Implementation{}.Dgemv(blas.NoTrans, r.shape.Features, d.Tree.edges, 1, d.Tree.features, d.Tree.edges, r.edgeGradient, 1, 1, weightGradient, 1)
+	gonum.Implementation{}.Dgemv(blas.NoTrans, r.shape.Features, d.Tree.edges, 1, d.Tree.features, d.Tree.edges, r.edgeGradient[:d.Tree.edges], 1, 1, weightGradient, 1)
 	return logLikelihood
 }
 

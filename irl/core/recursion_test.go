@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 var testShapes = []Shape{
@@ -72,6 +74,20 @@ func skewed(n int) []float64 {
 	return odds
 }
 
+func TestATreeWithSomeFirstActionsGivesThemTheSameCosts(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 5))
+	for _, shape := range testShapes {
+		agent := Agent{Beta: 2.5, Weights: uniform(shape.Features), Envelope: CVaR(uniform(shape.Outcomes), 0.55)}
+		tree, planner := randomTree(shape, random), must(NewPlanner(shape, agent))(t)
+		planner.Solve(tree.Only([]int{2, 0}))
+		got := planner.Costs(0, 0)
+		planner.Solve(tree)
+		if all := planner.Costs(0, 0); !floats.EqualApprox(got, []float64{all[2], all[0]}, 1e-12) {
+			t.Errorf("%v: the costs are %v, of %v", shape, got, all)
+		}
+	}
+}
+
 func everyFamily(t *testing.T, n int) []family {
 	normals := [][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
 	normals[0][0], normals[1][0], normals[1][1], normals[2][1] = 1, -1, 0.5, -1
@@ -90,6 +106,8 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 		n := shape.Outcomes
 		demos := simulate(t, shape, Agent{Beta: 1, Weights: uniform(shape.Features), Envelope: Point(uniform(n))}, 5, min(2, len(shape.Stages)))
 		demos[1].Tree.SetOdds(skewed(n))
+		demos[2].Tree, demos[2].Actions[0] = demos[2].Tree.Only([]int{1, 2}), 1
+		demos[4].Tree = demos[3].Tree
 		prior := Prior{uniform(shape.Features), uniform(shape.Features), 0.3}
 		for _, settings := range []FitSettings{{Softmin: BoltzmannMean, Beta: 3}, {Softmin: LogSumExp}, {Prior: prior}} {
 			settings.Nominal = uniform(n)

@@ -91,7 +91,8 @@ func (s Shape) equal(other Shape) bool {
 // Tree holds the features of every edge that lies ahead in one situation.
 // They do not depend on the parameters, so a fit builds each tree once.
 type Tree struct {
-	shape   Shape
+	shape Shape
+	// offsets are the shape's, or those of fewer first actions in a tree from [Tree.Only].
 	offsets []int
 	edges   int
 	// features has a row for each feature, so that costs and gradients are matrix-vector products.
@@ -119,6 +120,29 @@ func (t *Tree) SetFeatures(stage, edge int, features []float64) {
 	}
 }
 
+// Only returns a copy in which just these first actions are open, numbered in the order given. It can stand
+// wherever a tree of the whole shape can, and takes less time to solve.
+func (t *Tree) Only(firstActions []int) *Tree {
+	narrow := &Tree{shape: t.shape, odds: slices.Clone(t.odds)}
+	for _, offset := range t.offsets {
+		narrow.offsets = append(narrow.offsets, offset/t.firstActions()*len(firstActions))
+	}
+	narrow.edges = narrow.offsets[len(t.shape.Stages)]
+	narrow.features = make([]float64, 0, narrow.edges*t.shape.Features)
+	for row := range slices.Chunk(t.features, t.edges) {
+		for stage := range t.shape.Stages {
+			// The edges that follow one first action lie together within each stage.
+			span := (t.offsets[stage+1] - t.offsets[stage]) / t.firstActions()
+			for _, action := range firstActions {
+				narrow.features = append(narrow.features, row[t.offsets[stage]+action*span:][:span]...)
+			}
+		}
+	}
+	return narrow
+}
+
+func (t *Tree) firstActions() int { return t.offsets[1] / t.shape.Branches(0) }
+
 // SetOdds announces the probabilities of the first stage's outcomes, or with nil announces none. At that stage
 // an agent then guards by [Agent.OddsLevel] about them, in place of its envelope.
 func (t *Tree) SetOdds(odds []float64) { t.odds = append(t.odds[:0], odds...) }
@@ -144,7 +168,7 @@ func (d Demonstration) validate(shape Shape) error {
 		return fmt.Errorf("it needs 1 to %d actions and one outcome fewer", len(shape.Stages))
 	}
 	for stage, action := range d.Actions {
-		if action < 0 || action >= shape.Stages[stage].Actions {
+		if action < 0 || action >= shape.Stages[stage].Actions || stage == 0 && action >= d.Tree.firstActions() {
 			return fmt.Errorf("stage %d has no action %d", stage, action)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"tailgate/irl/core"
 )
@@ -38,9 +39,9 @@ type Problem struct {
 // Fits holds the three nested models.
 type Fits struct{ Neutral, Belief, Envelope core.Result }
 
-// Fit is the one way in which real and simulated choices are fitted: plain likelihood, β free, the same starts.
+// Fit is the one way in which real and simulated choices are fitted: plain likelihood, β free, the same starts for the envelope.
 func (p Problem) Fit() (Fits, error) {
-	settings := core.FitSettings{Nominal: p.Settings.Nominal, Softmin: p.Settings.Softmin, Quick: true}
+	settings := core.FitSettings{Nominal: p.Settings.Nominal, Softmin: p.Settings.Softmin, Start: p.Settings.Start, Quick: true}
 	results, err := core.FitNested(p.Demos, settings, core.Neutral, core.Belief, core.Box)
 	if err != nil {
 		return Fits{}, err
@@ -87,6 +88,33 @@ func (p Problem) Policies(agent core.Agent) (Policies, error) {
 	return policies, nil
 }
 
+// leastProbability changes a refit's statistic by about as much as the optimiser's own tolerance does.
+const leastProbability = 1e-3
+
+// narrowed readies the problem for refits. It leaves out of each tree the actions that were not chosen and have next to
+// no probability under any of the fits, which is over half of them, and starts from the neutral fit's weights.
+func (p Problem) narrowed(fits Fits) (Problem, error) {
+	var all []Policies
+	for _, fit := range []core.Result{fits.Neutral, fits.Belief, fits.Envelope} {
+		policies, err := p.Policies(fit.Agent)
+		if err != nil {
+			return p, err
+		}
+		all = append(all, policies)
+	}
+	p.Demos, p.Settings.Start = slices.Clone(p.Demos), floats.ScaleTo(make([]float64, p.Shape.Features), fits.Neutral.Beta, fits.Neutral.Weights)
+	for i, demo := range p.Demos {
+		var open []int
+		for a := range all[0][i] {
+			if a == demo.Actions[0] || max(all[0][i][a], all[1][i][a], all[2][i][a]) > leastProbability {
+				open = append(open, a)
+			}
+		}
+		p.Demos[i] = core.Demonstration{Tree: demo.Tree.Only(open), Actions: []int{slices.Index(open, demo.Actions[0])}}
+	}
+	return p, nil
+}
+
 // Redrawn returns the problem with its choices drawn from some policies.
 func (p Problem) Redrawn(policies Policies, random *rand.Rand) Problem {
 	p.Demos = slices.Clone(p.Demos)
@@ -119,6 +147,10 @@ func (p Problem) random(purpose, draw int) *rand.Rand {
 
 // NullDraws appends to drawn the statistics of choices simulated from the fitted null, until there are count.
 func (p Problem) NullDraws(ctx context.Context, fits Fits, n Null, drawn []float64, count int) ([]float64, error) {
+	p, err := p.narrowed(fits)
+	if err != nil {
+		return nil, err
+	}
 	policies, err := p.Policies(fits.null(n).Agent)
 	if err != nil {
 		return nil, err

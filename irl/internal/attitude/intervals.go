@@ -39,6 +39,10 @@ func (p Problem) Quantities(agent core.Agent) ([]float64, error) {
 // does not assume that the model is true. The intervals are in the order of [Problem.Quantities].
 func (p Problem) Intervals(ctx context.Context, fits Fits) ([]Interval, error) {
 	const purpose = int(Belief) + 1
+	p, err := p.narrowed(fits)
+	if err != nil {
+		return nil, err
+	}
 	values, err := p.Quantities(fits.Envelope.Agent)
 	if err != nil {
 		return nil, err
@@ -46,9 +50,14 @@ func (p Problem) Intervals(ctx context.Context, fits Fits) ([]Interval, error) {
 	replicates := make([][]float64, Resamples)
 	err = Parallel(ctx, Resamples, p.Progress, func(draw int) error {
 		resampled, random := p, p.random(purpose, draw)
-		resampled.Demos = make([]core.Demonstration, len(p.Demos))
-		for i := range resampled.Demos {
-			resampled.Demos[i] = p.Demos[random.IntN(len(p.Demos))]
+		picks := make([]int, len(p.Demos))
+		for i := range picks {
+			picks[i] = random.IntN(len(p.Demos))
+		}
+		// In order, a tree that is picked twice is solved once.
+		resampled.Demos = nil
+		for _, pick := range slices.Sorted(slices.Values(picks)) {
+			resampled.Demos = append(resampled.Demos, p.Demos[pick])
 		}
 		refits, err := resampled.Fit()
 		if err == nil {
