@@ -25,8 +25,8 @@ type fileDemo struct {
 	Gradient json.RawMessage `json:"gradient"`
 }
 
-// longestList is beyond any list of controls, outcomes or features, so that a near miss is told its own limit.
-const longestList = 10 * MaxControls
+// longestList bounds any list of controls, outcomes or features.
+const longestList = max(MaxControls, MaxProducts)
 
 // axis is one level of a nested list.
 type axis struct {
@@ -104,23 +104,16 @@ func decodeList(key string, raw json.RawMessage, per string) ([]json.RawMessage,
 	if len(raw) == 0 {
 		return nil, refuse.Setting(key, "missing; give a list with one entry for each %s", per)
 	}
-	// Entries are read one by one, since each takes many times its own text in memory.
-	list := json.NewDecoder(bytes.NewReader(raw))
-	if opening, _ := list.Token(); opening != json.Delim('[') {
+	// An entry takes many times its own text in memory, and an array makes encoding/json pass over those beyond its end.
+	var entries [longestList + 1]json.RawMessage
+	if !bytes.HasPrefix(bytes.TrimSpace(raw), []byte("[")) || json.Unmarshal(raw, &entries) != nil {
 		return nil, refuse.Setting(key, "found %s; give a list with one entry for each %s", describe(raw), per)
 	}
-	var entries []json.RawMessage
-	for list.More() {
-		if len(entries) == longestList {
-			return nil, refuse.Setting(key, "the list has over %d entries; give one for each %s", longestList, per)
-		}
-		var entry json.RawMessage
-		if err := list.Decode(&entry); err != nil {
-			return nil, refuse.Setting(key, "this is not JSON: %v", err)
-		}
-		entries = append(entries, entry)
+	length := slices.IndexFunc(entries[:], func(entry json.RawMessage) bool { return entry == nil })
+	if length < 0 {
+		return nil, refuse.Setting(key, "the list has over %d entries, which is the limit; give one for each %s", longestList, per)
 	}
-	return entries, nil
+	return entries[:length], nil
 }
 
 // appendNumbers flattens nested lists of the given shape.

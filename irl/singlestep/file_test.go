@@ -40,7 +40,7 @@ func TestMistakesNameTheirKey(t *testing.T) {
 		{`[7]`, `[1e999]`, "demos[1].gradient[1][0]: found 1e999"},
 		{`[7]`, `[null]`, "demos[1].gradient[1][0]: found null"},
 		{`[[-6], [7]]`, `[[-6, 7]]`, "demos[1].gradient: its length is 1; it needs 2, one entry for each outcome"},
-		{`[-1],`, `[` + strings.Repeat("0,", 5000) + `0],`, "lower: the list has over 1000 entries"},
+		{`[-1],`, `[` + strings.Repeat("0,", MaxControls) + `0],`, "lower: the list has over 100 entries"},
 		{demo, strings.Repeat(demo+",", MaxDemos) + demo, "10002 demonstrations"},
 	} {
 		var file File
