@@ -78,7 +78,7 @@ func (s *Store) backUp(ctx context.Context, copies int, maxBytes int64) (err err
 	case simulated && bytes > largeStudyBytes && len(older) > 0 && time.Since(changedAt(older[len(older)-1])) < largeBackupEvery:
 		return nil
 	}
-	newest, err := copyInto(ctx, db, backupFolder(s.path))
+	newest, err := copyToBackups(ctx, db, s.path)
 	if err != nil {
 		return err
 	}
@@ -95,10 +95,16 @@ func (s *Store) backUp(ctx context.Context, copies int, maxBytes int64) (err err
 	return nil
 }
 
-// copyInto gives a copy its name only once it is whole. Its rows are read one by one, so a damaged study fails here
+// copyToBackups gives a copy its name only once it is whole. Its rows are read one by one, so a damaged study fails here
 // and does not push out the sound backups.
-func copyInto(ctx context.Context, db *sql.DB, folder string) (path string, err error) {
-	if err := os.MkdirAll(folder, 0o700); err != nil {
+func copyToBackups(ctx context.Context, db *sql.DB, studyPath string) (path string, err error) {
+	study, err := os.Stat(studyPath)
+	if err != nil {
+		return "", err
+	}
+	// Those who may read the study may enter the folder, and nobody else.
+	folder, mode := backupFolder(studyPath), study.Mode().Perm()
+	if err := os.MkdirAll(folder, mode|(mode&0o444)>>2); err != nil {
 		return "", err
 	}
 	for _, draft := range filesIn(folder, backupPrefix, "") {

@@ -50,19 +50,22 @@ func (s *Store) Merge(ctx context.Context, path string, naming Naming) (arrivals
 
 // readUntouched gives work one view of another study, which is neither migrated nor changed in any other way.
 func readUntouched(ctx context.Context, path string, work func(other *Store, tx *sql.Tx) error) error {
+	notAStudy := fmt.Errorf("%s %w; for an export or other CSV, use 'tailgate import'", path, errForeign)
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	} else if !info.Mode().IsRegular() {
+		return notAStudy
+	}
 	other, err := locate(path)
 	if err != nil {
 		return err
-	}
-	info, err := os.Stat(other.path)
-	if err != nil {
-		return fmt.Errorf("there is no file %s", path)
 	}
 	if other.unwritable = fmt.Errorf("%s is only being read", path); !fileExists(other.path + "-wal") {
 		other.unlocked = info
 	}
 	if err := other.open(ctx, false); errors.Is(err, ErrNoStudy) || errors.Is(err, errForeign) {
-		return fmt.Errorf("%s is not a tailgate database; for an export or other CSV, use 'tailgate import'", path)
+		return notAStudy
 	} else if err != nil {
 		return err
 	}

@@ -42,7 +42,12 @@ func (r *receiver) receiveAttempts(stored Session, in incoming) (err error) {
 		old, _ := counterpart(stored.Attempts, a)
 		switch relations[i] {
 		case same:
-			ids[a.ID] = old.ID
+			// What first came through an export is now known to have been driven, so check can simulate it again.
+			if ids[a.ID] = old.ID; old.Imported && in.digests[i] == "" && old.Ticks == a.Ticks {
+				if _, err := r.tx.Exec(`UPDATE attempts SET import_digest = NULL WHERE id = ?`, old.ID); err != nil {
+					return err
+				}
+			}
 			continue
 		case different:
 			if in.byID || in.fromFile && old.StartedAt.Equal(a.StartedAt) {

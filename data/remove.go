@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"regexp"
 	"slices"
@@ -120,12 +121,17 @@ func (s *Store) Purge(ctx context.Context) error {
 	for _, draft := range filesIn(backupFolder(s.path), backupPrefix, draftSuffix) {
 		err = errors.Join(err, os.Remove(draft))
 	}
-	for _, path := range backupsOf(s.path) {
-		err = errors.Join(err, s.purgeCopy(ctx, path, true))
+	if _, unlisted := os.ReadDir(backupFolder(s.path)); errors.Is(unlisted, fs.ErrPermission) {
+		err = errors.Join(err, unlisted)
 	}
+	backups := backupsOf(s.path)
+	copies := slices.Clone(backups)
 	for _, folder := range rescueFolders(s.path) {
-		for _, path := range filesIn(folder, rescuePrefix(s.path), ".db") {
-			err = errors.Join(err, s.purgeCopy(ctx, path, false))
+		copies = append(copies, filesIn(folder, rescuePrefix(s.path), ".db")...)
+	}
+	for _, path := range copies {
+		if failure := s.purgeCopy(ctx, path, slices.Contains(backups, path)); failure != nil {
+			err = errors.Join(err, fmt.Errorf("cannot erase from the copy %s; mend that or delete it (%w)", path, failure))
 		}
 	}
 	return err

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -140,17 +141,19 @@ func (o *overwriteWatch) look(f *studyFile) {
 		return differs
 	}
 	for suspected := false; ; suspected = true {
-		fresh := changed()
 		var busy, frames, checkpointed int
 		_ = f.writer.QueryRow(`PRAGMA wal_checkpoint(NOOP)`).Scan(&busy, &frames, &checkpointed) // zeros, if the content is no study's
+		fresh := changed()
 		// A checkpoint that a reader cut short leaves the file meaningless without its log.
 		cutShort := checkpointed != o.checkpointed && 0 < checkpointed && checkpointed < frames
 		if o.checkpointed = checkpointed; !fresh && !suspected {
 			return
 		}
 		ticks, err := o.ticksIn(f.path)
+		// Other errors, such as a page that a failed checkpoint left torn, say nothing of whose content it is.
+		readable := slices.Contains([]sqlite3.ErrNo{0, sqlite3.ErrError, sqlite3.ErrNotADB}, sqliteCode(err))
 		switch {
-		case ticks >= o.ticks || cutShort || !fresh && sqliteCode(err) == sqlite3.ErrCorrupt:
+		case ticks >= o.ticks || cutShort || !fresh && !readable:
 			o.ticks = ticks
 			return
 		case !fresh:

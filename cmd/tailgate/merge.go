@@ -47,7 +47,7 @@ one ID are refused; --rename or --prefix gives the newcomer another, which later
 	return cmd
 }
 
-// merge goes on to the next file after one is refused, and makes the study only once there is one to merge.
+// merge goes on to the next file after one is refused.
 func (a *app) merge(ctx context.Context, paths []string, naming data.Naming, asJSON bool) error {
 	var outcome mergeOutcome
 	var status error
@@ -78,6 +78,7 @@ func (a *app) merge(ctx context.Context, paths []string, naming data.Naming, asJ
 }
 
 func (a *app) mergeFile(ctx context.Context, path string, naming data.Naming) ([]data.Arrival, error) {
+	// A mistyped name makes no empty study.
 	if _, err := os.Stat(path); err != nil {
 		return nil, errors.Unwrap(err)
 	}

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"tailgate/internal/release"
 )
 
 func peopleSheet(t *testing.T, content string) string {
@@ -60,4 +62,12 @@ func TestMergeGoesOnPastAFileThatIsRefused(t *testing.T) {
 	if got := decoded[mergeOutcome](t, l.run("merge", a.db, "--json")).Files[0].Sessions; len(got) != 1 || got[0].New || len(l.listed()) != 2 {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func TestTheReleasesExportAndItsStudyHoldTheSamePeople(t *testing.T) {
+	l, released := newLab(t), release.Unpack(t)
+	l.run("import", filepath.Join(released, "export"))
+	l.wantPrinted("0 participants added", "merge", filepath.Join(released, "study.db"))
+	l.wantPrinted("18 phases simulated again", "check")
+	l.wantPrinted("Imported 0", "import", filepath.Join(released, "export"))
 }
