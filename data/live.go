@@ -8,6 +8,8 @@ import (
 	"os"
 
 	"github.com/mattn/go-sqlite3"
+
+	"tailgate/internal/files"
 )
 
 // sessionLock marks a session as live. It is an exclusive transaction on an empty database beside the study,
@@ -49,7 +51,7 @@ func (l *sessionLock) release() error {
 }
 
 func (s *Store) isLive(sessionID int64) bool {
-	if !fileExists(s.lockPath(sessionID)) {
+	if !files.Exists(s.lockPath(sessionID)) {
 		return false
 	}
 	db := connect(s.lockPath(sessionID), "mode=ro&_busy_timeout=0")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"tailgate/internal/files"
 	"tailgate/internal/words"
 )
 
@@ -61,7 +62,7 @@ func readUntouched(ctx context.Context, path string, work func(other *Store, tx 
 	if err != nil {
 		return err
 	}
-	if other.unwritable = fmt.Errorf("%s is only being read", path); !fileExists(other.path + "-wal") {
+	if other.unwritable = fmt.Errorf("%s is only being read", path); !files.Exists(other.path + "-wal") {
 		other.unlocked = info
 	}
 	if err := other.open(ctx, false); errors.Is(err, ErrNoStudy) || errors.Is(err, errForeign) {

@@ -7,8 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"strings"
 	"sync"
+
+	"tailgate/internal/files"
 )
 
 // applicationID spells "TLGT" in the file's header.
@@ -25,11 +28,11 @@ func migrations() []string {
 
 // identify returns the file's format version, or 0 when it is absent or empty, and changes nothing.
 func (s *Store) identify(ctx context.Context) (version int, err error) {
-	if !fileExists(s.path) {
+	if _, err := os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
 		return 0, nil
 	}
 	mode := s.readMode()
-	if s.unwritable == nil && fileExists(s.path+"-wal") {
+	if s.unwritable == nil && files.Exists(s.path+"-wal") {
 		mode = "mode=ro" // a connection that can write would fold the log into the file as it closed
 	}
 	db := connect(s.path, mode+readerOptions)

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"tailgate/data/internal/expect"
+	"tailgate/internal/files"
 )
 
 // childStudy tells a test that it runs as its own child, on this file.
@@ -54,7 +55,7 @@ func TestAKilledSessionIsInterruptedAndCanBeResumed(t *testing.T) {
 	}
 	closing(t, expect.Must(Open(ctx, s.path)))
 	var stored Status
-	if err := outsider(t, s.path).QueryRow(`SELECT status FROM attempts`).Scan(&stored); err != nil || stored != StatusInterrupted || fileExists(s.lockPath(1)) {
+	if err := outsider(t, s.path).QueryRow(`SELECT status FROM attempts`).Scan(&stored); err != nil || stored != StatusInterrupted || files.Exists(s.lockPath(1)) {
 		t.Errorf("to plain SQL: %s, %v", stored, err)
 	}
 	expect.NoError(t, expect.Must(s.ResumeSession(ctx, "p1")).Close(ctx))

@@ -72,7 +72,8 @@ type ending struct {
 
 func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
 	ctx, stop := context.WithCancel(context.Background())
-	r := &Recorder{store: store, study: store.name, session: session, home: store.path, lock: lock, overwrite: overwriteWatch{session: session, ticks: -1}, stop: stop,
+	r := &Recorder{store: store, study: store.name, session: session,
+		home: store.path, lock: lock, overwrite: overwriteWatch{session: session, ticks: -1}, stop: stop,
 		wake: make(chan struct{}, 1), stopped: make(chan struct{}), tried: make(chan struct{})}
 	for _, a := range session.Attempts {
 		r.attempts = append(r.attempts, &liveAttempt{Attempt: a})
@@ -246,7 +247,7 @@ func (r *Recorder) Flush(ctx context.Context) error {
 
 // Close marks an attempt still under way as interrupted, saves everything and frees the session.
 // It keeps trying until ctx ends, and tries at least once, so a context cancelled by Ctrl-C loses nothing.
-// What the study cannot take goes to a rescue file; see [Recorder.RescuedTo]. The error says how much is saved nowhere.
+// What cannot be written to the study goes to a rescue file; see [Recorder.RescuedTo]. The error says how much is saved nowhere.
 func (r *Recorder) Close(ctx context.Context) (err error) {
 	r.closing.Do(func() {
 		r.EndAttempt(StatusInterrupted, Timing{})

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"tailgate/data/internal/expect"
+	"tailgate/internal/files"
 )
 
 // sound opens a study, checks all of it, and returns each session's ID with the status of its last attempt.
@@ -81,7 +82,7 @@ func TestASessionOutlivesItsFile(t *testing.T) {
 			if got := sound(t, r.RescuedTo()); got != c.rescued || !strings.Contains(r.RescueNotice(), r.RescuedTo()) {
 				t.Errorf("the rescue file holds %q; the notice is %q", got, r.RescueNotice())
 			}
-			if fileExists(path + "2") {
+			if files.Exists(path + "2") {
 				path += "2"
 			}
 			if name == "overwritten" || name == "replaced" {
@@ -104,7 +105,7 @@ func copyOf(t *testing.T, path string) string {
 	t.Helper()
 	target := filepath.Join(t.TempDir(), "copy.db")
 	for _, suffix := range []string{"", "-wal"} {
-		if fileExists(path + suffix) {
+		if files.Exists(path + suffix) {
 			expect.NoError(t, os.WriteFile(target+suffix, expect.Must(os.ReadFile(path+suffix)), 0o600))
 		}
 	}
@@ -168,7 +169,7 @@ func TestEachCommitIsSynced(t *testing.T) {
 func TestBackupsRollWithinTheirBounds(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	t.Setenv(backupsVariable, "0")
-	if expect.NoError(t, s.Backup(ctx)); fileExists(backupFolder(s.path)) {
+	if expect.NoError(t, s.Backup(ctx)); files.Exists(backupFolder(s.path)) {
 		t.Error("backed up though turned off")
 	}
 	t.Setenv(backupsVariable, "")

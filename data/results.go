@@ -81,8 +81,9 @@ func (s *Store) latestResults(ctx context.Context, subject Subject, kind string,
 }
 
 func loadResult(tx *sql.Tx, id int64) (subject Subject, r Result, err error) {
-	err = tx.QueryRow(`SELECT coalesce(participant, ''), condition, id, kind, model, version, revision, created_at, settings, result FROM results WHERE id = ?`, id).Scan(
-		&subject.Participant, &subject.Condition, &r.Sequence, &r.Kind, &r.Model, &r.Version, &r.Revision, stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
+	err = tx.QueryRow(`SELECT coalesce(participant, ''), condition, id, kind, model, version, revision, created_at, settings, result
+		FROM results WHERE id = ?`, id).Scan(&subject.Participant, &subject.Condition, &r.Sequence, &r.Kind, &r.Model, &r.Version, &r.Revision,
+		stamped{&r.CreatedAt}, (*[]byte)(&r.Settings), (*[]byte)(&r.Value))
 	if err == nil {
 		r.Attempts, err = column[AttemptID](tx, `SELECT attempt_id FROM result_sources WHERE result_id = ? ORDER BY position`, id)
 	}

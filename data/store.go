@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/mattn/go-sqlite3"
+
+	"tailgate/internal/files"
 )
 
 // ErrNoStudy means that there is no database yet.
@@ -104,7 +106,7 @@ func locate(name string) (*Store, error) {
 		return nil, fmt.Errorf("%s is a folder or device; give --db a file, such as study.db", name)
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("cannot reach %s: %w", name, errors.Unwrap(err))
-	case !fileExists(folder):
+	case !files.Exists(folder):
 		s.unwritable = fmt.Errorf("cannot write %s: the folder %s does not exist; create it or choose another --db", name, folder)
 	case !canWrite(folder):
 		s.unwritable = fmt.Errorf("cannot write %s: the folder %s is read-only; change that or choose another --db", name, folder)
@@ -112,11 +114,6 @@ func locate(name string) (*Store, error) {
 		s.unwritable = fmt.Errorf("cannot write %s: the file is read-only; change that or work on a copy", name)
 	}
 	return s, nil
-}
-
-func fileExists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 func (s *Store) open(ctx context.Context, create bool) error {
@@ -157,9 +154,9 @@ func (s *Store) readMode() string {
 	switch {
 	case s.unwritable == nil:
 		return "mode=rw"
-	case !fileExists(s.path + "-wal"):
+	case !files.Exists(s.path + "-wal"):
 		return "mode=ro&immutable=1"
-	case !fileExists(s.path + "-shm"):
+	case !files.Exists(s.path + "-shm"):
 		return soleReaderMode
 	}
 	return "mode=ro"

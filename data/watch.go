@@ -16,6 +16,7 @@ import (
 	"github.com/mattn/go-sqlite3"
 
 	"tailgate/data/internal/folder"
+	"tailgate/internal/files"
 )
 
 // FolderWarning warns of a folder that is plainly synced or on a network share. For any other it returns "".
@@ -105,7 +106,7 @@ var neverClosed sync.Map
 // close ends the connections without harm to whatever is at the path.
 func (f *studyFile) close() error {
 	switch found := f.watch.look(); {
-	case found == logReplaced && fileExists(f.path+"-wal"):
+	case found == logReplaced && files.Exists(f.path+"-wal"):
 		neverClosed.Store(f.readers, f.writer)
 		return nil
 	case found == replaced && f.writer != nil:
@@ -183,7 +184,7 @@ func (o *overwriteWatch) ticksIn(path string) (ticks int, err error) {
 func awaitLiveSessions(ctx context.Context, path string) {
 	const noticedWithin = 5 * commitEvery
 	wait := noticedWithin - time.Since(changedAt(path))
-	if wait <= 0 || !fileExists(path+"-wal") {
+	if wait <= 0 || !files.Exists(path+"-wal") {
 		return
 	}
 	entries, _ := os.ReadDir(filepath.Dir(path)) // a folder that cannot be listed shows no session
