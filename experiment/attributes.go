@@ -21,9 +21,6 @@ func settleAttributes(given []data.Attribute, questions []protocol.Question) (se
 		if a, err = data.ParseAttribute(a.Name, a.Value); err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(settled, func(earlier data.Attribute) bool { return earlier.Name == a.Name }) {
-			return nil, fmt.Errorf("--set gives %s twice; give it once", a.Name)
-		}
 		if i := slices.IndexFunc(questions, func(q protocol.Question) bool { return attributeName(q) == a.Name }); i >= 0 && a.Value != "" {
 			if a.Value, err = allowedAnswer(questions[i], a.Value); err != nil {
 				return nil, err

@@ -69,7 +69,6 @@ func TestTheWheelDialsANumberOnlyWhenItIsTurned(t *testing.T) {
 	expect(t, "attributes", study.attributes("p"), "[{age 50} {group Older} {site 007}]")
 
 	study.refuses("a number from 18 to 99", withQuestions, func(r *Request) { r.Attributes = []data.Attribute{{Name: "age", Value: "17"}} })
-	study.refuses("twice", short, func(r *Request) { r.Attributes = []data.Attribute{{Name: "a", Value: "1"}, {Name: "A", Value: "2"}} })
 }
 
 func TestSimulatedParticipantsSpreadOverTheAnswers(t *testing.T) {

@@ -69,9 +69,6 @@ func (r Request) Validate() error {
 	case r.Order < 0 || r.Order > 0 && r.Condition != "":
 		return errors.New("give either --order, counted from 1, or --condition")
 	}
-	if _, err := settleAttributes(r.Attributes, nil); err != nil {
-		return err
-	}
 	if _, err := data.ParseID(r.Participant); err != nil {
 		return err
 	}

@@ -4,17 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"tailgate/cmd/internal/launch"
 	"tailgate/cmd/internal/version"
-	"tailgate/data"
 	"tailgate/experiment"
 	"tailgate/experiment/protocol"
 	"tailgate/internal/console"
 	"tailgate/internal/liveline"
+	"tailgate/internal/people"
 )
 
 func init() { commands = append(commands, newRunCommand) }
@@ -42,7 +41,7 @@ before ending. An ID that already has data is refused; --resume goes on with an 
   tailgate run s01 --headless --driver sim:cautious --seed 1`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: a.completeParticipant,
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			run.Participant = args[0]
 			if cmd.Flags().Changed("seed") {
 				run.Seed = &seed
@@ -50,12 +49,8 @@ before ending. An ID that already has data is refused; --resume goes on with an 
 			if cmd.Flags().Changed("order") && run.Order < 1 {
 				return usageError{errors.New("--order counts from 1")}
 			}
-			for _, typed := range attributes {
-				name, value, found := strings.Cut(typed, "=")
-				if !found {
-					return usageError{fmt.Errorf("--set %q has no value; write NAME=VALUE, such as age=34", typed)}
-				}
-				run.Attributes = append(run.Attributes, data.Attribute{Name: name, Value: value})
+			if run.Attributes, err = people.ParseAssignments(attributes); err != nil {
+				return usageError{fmt.Errorf("--set: %w", err)}
 			}
 			if err := run.Validate(); err != nil {
 				return usageError{err}
