@@ -58,7 +58,7 @@ func TestTheBriefingNamesTheKeysOfTheLayoutInUse(t *testing.T) {
 // screenSaverService stands in for a desktop's.
 type screenSaverService struct{ inhibitedBy atomic.Pointer[string] }
 
-func (s *screenSaverService) Inhibit(program, _ string) (uint32, *dbus.Error) {
+func (s *screenSaverService) Inhibit(program, _ string) (uint32, *dbus.Error) { //nolint:unparam // D-Bus methods have this form
 	s.inhibitedBy.Store(&program)
 	return 1, nil
 }

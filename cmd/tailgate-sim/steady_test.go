@@ -36,12 +36,15 @@ func timeSession(b *testing.B, dir string, flags ...string) {
 	d.write("bench.toml", fmt.Sprintf("countdown_s = 0\nphases = [{role = 'test', duration_s = %g}]", length.Seconds()))
 	p := d.open(append([]string{"run", "p", "--protocol", "bench.toml", "--driver", "sim:cautious"}, flags...)...)
 	// The study is not opened until the end, because that would bring an older build's file up to date under it.
-	log := filepath.Join(d.dir, "study.db-wal")
-	logged := must(os.Stat(log)).Size()
-	p.until("the first ticks", func() bool { return must(os.Stat(log)).Size() > logged })
+	// Its log grows with each commit, and only ticks bring more than a few of those.
+	logSizes := map[int64]bool{}
+	p.until("the first ticks", func() bool {
+		logSizes[must(os.Stat(filepath.Join(d.dir, "study.db-wal"))).Size()] = true
+		return len(logSizes) > 5
+	})
 	window := p.windowPID()
 	start, before := time.Now(), cpuTime(window)+cpuTime(d.server)
-	time.Sleep(length - 2*time.Second)
+	time.Sleep(length / 2)
 	busy := float64(cpuTime(window)+cpuTime(d.server)-before) / float64(time.Since(start))
 	p.exits(0)
 
