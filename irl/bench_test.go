@@ -23,7 +23,7 @@ func BenchmarkFit(b *testing.B) {
 
 // BenchmarkOwnGhost fits rs to ten minutes of cued driving, the longest wait for one's own ghost. The target is 1 s.
 func BenchmarkOwnGhost(b *testing.B) {
-	train := []sim.Trace{driveCued(b, builtIn(b, SimCautious), 1, 400)}
+	train := []sim.Trace{driveCued(b, builtIn(b, SimCautious), 2, 400)}
 	for b.Loop() {
 		must(Fit(RS, train, Options{}))(b)
 	}

@@ -105,8 +105,6 @@ func newFailuresJSON(subjects []data.Subject, failures []error) []failureJSON {
 	return listed
 }
 
-var marked = analysis.Marked
-
 // checkModels drops repeats from the names given to --model, and refuses those not known.
 func checkModels(names []string) ([]string, error) {
 	var checked []string
@@ -121,5 +119,3 @@ func checkModels(names []string) ([]string, error) {
 	}
 	return checked, nil
 }
-
-var printTable = printout.Table

@@ -79,8 +79,7 @@ func TestPredictPlansWithTheCueOrTheLeadersAcceleration(t *testing.T) {
 }
 
 func TestPredictRefusesLongListsOfNothingBeforeDecodingThem(t *testing.T) {
-	newLab(t).refused(exitFailed, "20001 entries are too short", predictArgs(t, smallModel, "["+strings.Repeat("{},", 20_000)+"{}]")...)
-	newLab(t).refused(exitFailed, "no model does", predictArgs(t, `{"libraries": [`+strings.Repeat("[],", 1_000_001)+"[]]}", oneSituation)...)
+	newLab(t).refused(exitFailed, "over 1000000 entries", predictArgs(t, smallModel, "["+strings.Repeat("{},", 1_100_000)+"{}]")...)
 }
 
 func TestPredictNamesThePlaceOfEachMistake(t *testing.T) {

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -17,10 +16,6 @@ import (
 const (
 	maxModelFileBytes      = 32 << 20
 	maxSituationsFileBytes = 256 << 20
-	// maxModelValues is twice what the largest libraries hold. Decoding takes up to 56 bytes a value, however short its text.
-	maxModelValues = 1_000_000
-	// No whole situation is written in fewer than minSituationBytes.
-	minSituationBytes = 100
 	// maxMagnitude is beyond any real position or speed, and keeps every cost finite.
 	maxMagnitude = 1e8
 )
@@ -30,9 +25,6 @@ func ReadModelFile(path string) (m irl.Model, warning string, err error) {
 	text, err := textfile.Read(path, maxModelFileBytes)
 	if err != nil {
 		return m, "", err
-	}
-	if bytes.Count(text.UTF8, []byte(",")) > maxModelValues {
-		return m, "", fmt.Errorf("%s: it holds over %d values, which no model does; check that this is the right file", path, maxModelValues)
 	}
 	if err := textfile.DecodeJSON(text, &m); err != nil {
 		return m, "", err
@@ -69,9 +61,6 @@ func ReadSituationsFile(path string, m irl.Model) (situations []irl.Situation, w
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := checkSituationCount(text); err != nil {
-		return nil, nil, err
-	}
 	var listed []situationJSON
 	if err := textfile.DecodeJSON(text, &listed); err != nil {
 		return nil, nil, err
@@ -95,20 +84,6 @@ func ReadSituationsFile(path string, m irl.Model) (situations []irl.Situation, w
 			path, withoutAcceleration, len(listed)))
 	}
 	return situations, warnings, nil
-}
-
-// checkSituationCount refuses a long list of entries too short to be situations, which would take many times the
-// file's size to decode. A short list is left to be refused at the key that is missing.
-func checkSituationCount(text textfile.Text) error {
-	const shortList = 10_000
-	var entries []struct{} // which take no memory
-	if err := textfile.DecodeJSON(text, &entries); err != nil {
-		return err
-	}
-	if len(entries) > max(shortList, len(text.UTF8)/minSituationBytes) {
-		return fmt.Errorf("%s: its %d entries are too short to be situations; see 'tailgate predict --help' for one", text.Path, len(entries))
-	}
-	return nil
 }
 
 func (j situationJSON) situation(m irl.Model) (irl.Situation, *sim.SettingError) {
