@@ -3,12 +3,12 @@
 package main
 
 import (
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
+	"regexp"
 	"strings"
-	"syscall"
 	"testing"
 
 	"tailgate/sim"
@@ -59,13 +59,13 @@ func TestWindowsEveryWayOfEnding(t *testing.T) {
 func TestWindowsSessionIsLockedWhileLiveAndResumedAfterAKill(t *testing.T) {
 	underWine(t)
 	d := newDesk(t)
+	d.setRefreshRate(144)
 	p := d.open(d.runArgs("--driver", "keyboard")...)
 	p.untilRecorded("a tick", func() { p.key("Return") }, func(sim.Controls) bool { return true })
 	d.says(1, "running now", "remove", "p", "--yes")
-	window := must(strconv.Atoi(strings.TrimSpace(string(must(d.command("xdotool", "getwindowpid", p.window).Output())))))
-	if err := syscall.Kill(window, syscall.SIGKILL); err != nil {
-		t.Fatal(err)
-	}
+	// As the Task Manager does it. A signal from Linux would reach tailgate as a normal exit.
+	processes := strings.ReplaceAll(string(must(d.command("wine", "wmic", "process", "get", "name,processid").Output())), "\x00", "")
+	d.run("wine", "taskkill", "/f", "/pid", regexp.MustCompile(`tailgate-sim.exe +(\d+)`).FindStringSubmatch(processes)[1])
 	p.exits(1)
 	if !strings.Contains(p.output.String(), "--resume") {
 		t.Error("nothing says how to go on")
@@ -73,8 +73,12 @@ func TestWindowsSessionIsLockedWhileLiveAndResumedAfterAKill(t *testing.T) {
 	p = d.open("run", "p", "--resume", "--size", "320x180")
 	p.until("the end", func() bool { p.key("Right", "Return"); return p.over() })
 	p.exits(0)
-	if r := d.recording(); !r.Finished || !strings.HasSuffix(r.statuses(), "test complete") {
+	r := d.recording()
+	if !r.Finished || !strings.HasSuffix(r.statuses(), "test complete") {
 		t.Errorf("stored %q", r.statuses())
+	}
+	if timing := r.Attempts[len(r.Attempts)-1].Timing; math.Abs(1/timing.RefreshPeriodS-144) > 1 || timing.RenderScale == 0 {
+		t.Errorf("on a monitor of 144 Hz: %+v", timing)
 	}
 	d.tailgate("check")
 }
@@ -105,9 +109,9 @@ func TestWindowsAndLinuxShareAStudy(t *testing.T) {
 	d.run(linux, "check")
 	d.tailgate("report", "-o", "résumé.html")
 	// The second export replaces the first.
-	d.tailgate("export", "données")
-	d.tailgate("export", "données")
-	d.run(linux, "export", "data")
+	d.tailgate("export", "-o", "données")
+	d.tailgate("export", "-o", "données")
+	d.run(linux, "export", "-o", "data")
 	names := func(folder string) string {
 		paths := append(must(filepath.Glob(filepath.Join(d.dir, folder, "*"))), must(filepath.Glob(filepath.Join(d.dir, folder, "*", "*")))...)
 		return strings.ReplaceAll(strings.Join(paths, "\n"), filepath.Join(d.dir, folder), "")
