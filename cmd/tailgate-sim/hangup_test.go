@@ -14,19 +14,18 @@ import (
 	"tailgate/sim"
 )
 
-// wrapTailgate makes a test's desks run a shell command in tailgate's place. It returns the real program's path, which the command has as $real.
-func wrapTailgate(t *testing.T, command string) string {
+// wrapTailgate makes a test's desks run a shell command in tailgate's place. The command has the real program's path as $TAILGATE.
+func wrapTailgate(t *testing.T, command string) {
 	if err := buildPrograms(); err != nil {
 		t.Fatal(err)
 	}
-	real := programs
+	built := programs
 	programs = t.TempDir()
-	t.Cleanup(func() { programs = real })
-	script := "#!/bin/sh\nreal='" + real + "/tailgate'\n" + command + ` "$@"`
-	if err := os.WriteFile(filepath.Join(programs, "tailgate"), []byte(script), 0o700); err != nil {
+	t.Cleanup(func() { programs = built })
+	t.Setenv("TAILGATE", filepath.Join(built, "tailgate"))
+	if err := os.WriteFile(filepath.Join(programs, "tailgate"), []byte("#!/bin/sh\n"+command+` "$@"`), 0o700); err != nil {
 		t.Fatal(err)
 	}
-	return real + "/tailgate"
 }
 
 // hangUpMidDrive does to both programs what a closing terminal does.
@@ -43,7 +42,7 @@ func hangUpMidDrive(t *testing.T) *program {
 }
 
 func TestAHangUpSavesAndEnds(t *testing.T) {
-	wrapTailgate(t, `exec env --default-signal=HUP "$real"`) // the tests themselves may be under nohup
+	wrapTailgate(t, `exec env --default-signal=HUP "$TAILGATE"`) // the tests themselves may be under nohup
 	p := hangUpMidDrive(t)
 	p.exits(1)
 	if got := p.recording().statuses(); got != "test interrupted" || !strings.Contains(p.output.String(), "--resume") {
@@ -52,7 +51,7 @@ func TestAHangUpSavesAndEnds(t *testing.T) {
 }
 
 func TestUnderNohupASessionOutlivesAHangUp(t *testing.T) {
-	wrapTailgate(t, `exec nohup "$real"`)
+	wrapTailgate(t, `exec nohup "$TAILGATE"`)
 	p := hangUpMidDrive(t)
 	p.until("the end", func() bool { p.key("Return"); return p.over() })
 	p.exits(0)

@@ -40,6 +40,8 @@ func execute(args []string) int {
 	signal.Ignore(syscall.SIGPIPE)
 	err := modes[args[0]](ctx)
 	switch {
+	case err == nil && launch.Tethered():
+		return launch.ExitDone
 	case err == nil:
 		return 0
 	case errors.Is(err, context.Canceled):

@@ -7,16 +7,17 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"tailgate/sim"
 )
 
-// underWine makes a test's desks run tailgate.exe from the unpacked zip, and returns the path of the tailgate for Linux.
+// underWine makes a test's desks run tailgate.exe from the unpacked zip.
 // The script .ci/windows sets Wine up and names the zip.
-func underWine(t *testing.T) (linux string) {
+func underWine(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "Zoë's 実験")
 	if output, err := exec.Command("unzip", "-j", os.Getenv("TAILGATE_TEST_ZIP"), "*.exe", "*.dll", "-d", folder).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
@@ -24,7 +25,7 @@ func underWine(t *testing.T) (linux string) {
 	t.Setenv("UNPACKED", folder)
 	// Wine's desktop belongs to one display, so the next test needs a new one.
 	t.Cleanup(func() { _, _ = exec.Command("wineserver", "--kill").Run(), exec.Command("wineserver", "--wait").Run() })
-	return wrapTailgate(t, `exec wine "$UNPACKED/tailgate.exe"`)
+	wrapTailgate(t, `exec wine "$UNPACKED/tailgate.exe"`)
 }
 
 // says fails the test unless the Windows program ends with this status and prints this.
@@ -63,9 +64,10 @@ func TestWindowsSessionIsLockedWhileLiveAndResumedAfterAKill(t *testing.T) {
 	p := d.open(d.runArgs("--driver", "keyboard")...)
 	p.untilRecorded("a tick", func() { p.key("Return") }, func(sim.Controls) bool { return true })
 	d.says(1, "running now", "remove", "p", "--yes")
-	// As the Task Manager does it. A signal from Linux would reach tailgate as a normal exit.
-	processes := strings.ReplaceAll(string(must(d.command("wine", "wmic", "process", "get", "name,processid").Output())), "\x00", "")
-	d.run("wine", "taskkill", "/f", "/pid", regexp.MustCompile(`tailgate-sim.exe +(\d+)`).FindStringSubmatch(processes)[1])
+	window := must(strconv.Atoi(strings.TrimSpace(string(must(d.command("xdotool", "getwindowpid", p.window).Output())))))
+	if err := syscall.Kill(window, syscall.SIGKILL); err != nil {
+		t.Fatal(err)
+	}
 	p.exits(1)
 	if !strings.Contains(p.output.String(), "--resume") {
 		t.Error("nothing says how to go on")
@@ -96,7 +98,8 @@ func TestWindowsDemoRunsFromTheZipAndTheWheelIsDiagnosed(t *testing.T) {
 }
 
 func TestWindowsAndLinuxShareAStudy(t *testing.T) {
-	linux := underWine(t)
+	underWine(t)
+	linux := os.Getenv("TAILGATE")
 	d := newDesk(t)
 	d.env = append(d.env, "TAILGATE_DB=étude #1 実験.db")
 	d.write("brief.toml", "phases = [{role = 'train', duration_s = 30}, {role = 'test', duration_s = 15}]")

@@ -55,7 +55,8 @@ func findHiddenWindow(ctx context.Context) (commandLine, error) {
 	if absent != nil {
 		return nil, fmt.Errorf("%w, or install xvfb-run (on Debian: xvfb xauth libgl1-mesa-dri)", err)
 	}
-	return probeWindow(ctx, commandLine{xvfb, "-a", "-s", "-screen 0 64x64x24"})
+	// In a session of its own, Ctrl-C cannot end the X server before the window program has tidied up.
+	return probeWindow(ctx, commandLine{"setsid", "-w", xvfb, "-a", "-s", "-screen 0 64x64x24"})
 }
 
 func probeWindow(ctx context.Context, wrapper commandLine) (commandLine, error) {
@@ -124,13 +125,13 @@ func askWindow[Request any](ctx context.Context, a *app, find windowFinder, mode
 	window.Stdout, window.Stderr = a.stdout, withoutXChatter{a.stderr}
 	window.Env = append(os.Environ(), console.WidthSetting(a.stderr))
 	err = launch.RunTethered(window, encoded)
-	switch state := window.ProcessState; {
-	case state != nil && state.Success():
+	switch window.ProcessState.ExitCode() {
+	case launch.ExitDone:
 		return nil
-	case state != nil && state.ExitCode() == launch.ExitReported:
+	case launch.ExitReported:
 		return exitStatus(exitFailed)
 	}
-	return fmt.Errorf("%w: %w", errWindowDied, err)
+	return fmt.Errorf("%w: %w", errWindowDied, cmp.Or(err, errors.New("it was killed")))
 }
 
 // withoutXChatter passes text on, but not the lines in which Ebiten's X library remarks that a display

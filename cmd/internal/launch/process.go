@@ -7,9 +7,11 @@ import (
 	"os/exec"
 )
 
-// ExitReported is the window program's exit status after a failure that it has explained.
-// It is not 1, because on Windows a killed process ends with that.
-const ExitReported = 3
+// The window program's exit statuses. They are not 0 and 1, because on Windows a killed process ends with one of those.
+const (
+	ExitReported = 3 // it failed, and has said why
+	ExitDone     = 4
+)
 
 // tetherVariable tells the window program that tailgate holds its standard input open.
 const tetherVariable = "TAILGATE_TETHERED"
@@ -29,10 +31,13 @@ func RunTethered(window *exec.Cmd, request []byte) error {
 	return window.Wait()
 }
 
+// Tethered reports whether this program was started by [RunTethered].
+func Tethered() bool { return os.Getenv(tetherVariable) != "" }
+
 // WhileTethered is the window program's side of [RunTethered], called once the request is read.
 // The context ends when tailgate lets go or dies, so that no window or wheel force outlives it.
 func WhileTethered(parent context.Context) context.Context {
-	if os.Getenv(tetherVariable) == "" {
+	if !Tethered() {
 		return parent
 	}
 	ctx, cancel := context.WithCancel(parent)
