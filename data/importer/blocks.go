@@ -76,7 +76,8 @@ func shiftTime(samples []sample, originS float64) {
 func (r *attemptRows) blocks(usualS, beforeS float64) (blocks []*attemptRows) {
 	dropoutS := 2*max(usualS, sim.StepS) + roundedTimeS
 	longestS := (sim.MaxScriptLength - 1) * maneuverDurationS(r.attempt.Task)
-	for rest, n := r.samples, 0; len(rest) > 0 && len(blocks) <= maxAttempts; rest = rest[n:] {
+	var n int // rows in the block
+	for rest := r.samples; len(rest) > 0 && len(blocks) <= maxAttempts; rest = rest[n:] {
 		for n = 1; n < len(rest) && rest[n].timeS-rest[n-1].timeS <= dropoutS && rest[n].timeS-rest[0].timeS < longestS; {
 			n++
 		}

@@ -116,7 +116,7 @@ func newTickSheet(text io.Reader, f format, unscripted bool) (*tickSheet, error)
 		switch header := f.headers[name]; {
 		case err != nil:
 		case c == sheet.Absent && header != "":
-			err = fmt.Errorf("--column %s=%s: %s", name, header, &sheet.HeaderError{Line: s.Line(), Headers: s.Header(), Missing: []string{header}})
+			err = fmt.Errorf("line %d: --column %s=%s names none of the headers, which are %s", s.Line(), name, header, listSome(s.Header()))
 		case c == sheet.Absent || s.Header()[c] != header:
 			err = s.CheckColumn(c)
 		}

@@ -44,7 +44,7 @@ func (s *exportedSession) attempt(key attemptKey) *data.Recording {
 	return s.attempts[key]
 }
 
-// eventsIn returns the events of the attempts that have a place among the recordings.
+// eventsIn returns the events of the attempts that have a place among those imported.
 func (s *exportedSession) eventsIn(places map[attemptKey]data.AttemptID) []data.Event {
 	if s == nil {
 		return nil

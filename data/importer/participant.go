@@ -57,7 +57,7 @@ func (f *csvFile) prepare(p *participantRows) error {
 	return f.settleTask(p)
 }
 
-// finish turns a participant's rows into recordings.
+// finish turns a participant's rows into attempts.
 func (f *csvFile) finish(p *participantRows) (Item, error) {
 	if err := f.prepare(p); err != nil {
 		return Item{}, err
