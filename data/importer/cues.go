@@ -33,15 +33,13 @@ func (f *csvFile) noteCue(rows *tickSheet) {
 	}
 }
 
-// withCues returns a task that can announce these chances, besides any of its own.
+// withCues returns a task that can announce these chances: its own if they include them.
 func withCues(task sim.Task, chances []float64) sim.Task {
 	if !task.Cued() {
 		task.CuedManeuver = cuedManeuver
 	}
-	for _, chance := range chances {
-		if !slices.Contains(task.CueChances, chance) {
-			task.CueChances = append(slices.Clone(task.CueChances), chance)
-		}
+	if slices.ContainsFunc(chances, func(chance float64) bool { return !slices.Contains(task.CueChances, chance) }) {
+		task.CueChances = chances
 	}
 	return task
 }

@@ -3,9 +3,7 @@ package importer
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,6 +11,7 @@ import (
 	"tailgate/data"
 	"tailgate/data/internal/layout"
 	"tailgate/data/textfile"
+	"tailgate/internal/files"
 	"tailgate/internal/sheet"
 	"tailgate/sim"
 )
@@ -63,7 +62,7 @@ func (s *exportedSession) eventsIn(places map[attemptKey]data.AttemptID) []data.
 func withoutExportTables(paths []string, options Options) []string {
 	tablesIn := map[string][]string{} // by folder
 	for _, path := range paths {
-		if folder := filepath.Dir(path); isTicksFile(path) && !missing(filepath.Join(folder, layout.Attempts)) && !missing(filepath.Join(folder, layout.Sessions)) {
+		if folder := filepath.Dir(path); isTicksFile(path) && files.Exists(filepath.Join(folder, layout.Attempts)) && files.Exists(filepath.Join(folder, layout.Sessions)) {
 			tablesIn[folder] = exportedFiles(folder, options)
 		}
 	}
@@ -87,11 +86,6 @@ func exportedFiles(folder string, options Options) (names []string) {
 	return names
 }
 
-func missing(path string) bool {
-	_, err := os.Stat(path)
-	return errors.Is(err, fs.ErrNotExist)
-}
-
 // protocolOf picks the protocol that the user named, else the session's own, else one beside the file, else the default.
 func (t *exportTables) protocolOf(session *exportedSession, exported bool) (Protocol, error) {
 	name := layout.Protocol
@@ -104,9 +98,9 @@ func (t *exportTables) protocolOf(session *exportedSession, exported bool) (Prot
 	case loaded:
 	case t.options.Override:
 		p = t.options.Protocol
-	case missing(path) && session != nil:
+	case !files.Exists(path) && session != nil:
 		return p, fmt.Errorf("its partner file %s is missing; put it back, or give --protocol", path)
-	case missing(path):
+	case !files.Exists(path):
 		if p = t.options.Protocol; exported {
 			t.options.Warn(fmt.Sprintf("there is no %s, so the default protocol is assumed; if the sessions used another, give --protocol", path))
 		}
@@ -154,7 +148,7 @@ func readExportTables(ticksPath string, options Options) (*exportTables, error) 
 
 func (t *exportTables) read(name string, add func(*cells), needed ...string) error {
 	path := filepath.Join(t.folder, name)
-	if missing(path) {
+	if !files.Exists(path) {
 		return nil
 	}
 	stream, err := textfile.Open(path, maxCSVBytes, t.options.CodePage)

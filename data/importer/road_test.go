@@ -193,7 +193,7 @@ func TestRoadMistakesSayWhatToDo(t *testing.T) {
 		"line 9, column gap: \"far\" is not a finite":       {content: withCell(clean, 9, 3, "far")},
 		"line 2: the leader had no script, and there is no": {content: withColumn(clean, "phase", "test")},
 		"the unit is \"m\" here but ft in the header":       {content: "time,follower_speed,leader_speed,gap_ft\ns,m/s,m/s,m\n" + roadRows(5, 10)},
-		"participant=who names none of the headers":          {clean, Options{Columns: []string{"participant=who"}}},
+		"participant=who names none of the headers":         {clean, Options{Columns: []string{"participant=who"}}},
 		"--column speed=v: write NAME=HEADER":               {clean, Options{Columns: []string{"speed=v"}}},
 		"--units gap=mph: write UNIT or":                    {clean, Options{Units: []string{"gap=mph"}}},
 	} {

@@ -14,6 +14,7 @@ import (
 	"tailgate/data"
 	"tailgate/data/importer/internal/matfile/mattest"
 	"tailgate/data/internal/expect"
+	"tailgate/internal/files"
 	"tailgate/sim"
 )
 
@@ -130,7 +131,7 @@ func TestFaultsInAStudyPairNameTheirPlace(t *testing.T) {
 const study2017 = "../../../shared/study2017"
 
 func TestThe2017RecordingsMatchWhatTheirAuthorsPublished(t *testing.T) {
-	if missing(study2017) {
+	if !files.Exists(study2017) {
 		t.Skip("the 2017 study is not in ../shared/study2017")
 	}
 	store := newStore(t)

@@ -39,7 +39,7 @@ type Stream struct {
 	io.Reader
 	io.Closer
 	Warning string
-	content content
+	content *content
 	decoder transform.Transformer
 }
 
@@ -85,7 +85,7 @@ func decode(file *os.File, limitBytes int64, codePage string) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	stream := &Stream{Warning: warning, content: content, decoder: decoder}
+	stream := &Stream{Warning: warning, content: &content, decoder: decoder}
 	stream.Rewind()
 	return stream, nil
 }
