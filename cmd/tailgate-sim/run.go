@@ -97,16 +97,20 @@ func chooseDriver(asked experiment.Driver) (*wheel.Wheel, experiment.Driver, err
 	return w, experiment.Wheel, nil
 }
 
+// warningTime is how long a warning of poor timing is on screen, at least, before the first phase starts.
+const warningTime = 2 * time.Second
+
 // sessionGame carries input to a session and its frames to the screen.
 type sessionGame struct {
 	devicePixels
-	session *experiment.Session
-	painter *painter
-	speaker speaker.Speaker
-	wheel   *wheel.Wheel // nil unless it drives
-	presses input.Presses
-	cursor  ebiten.CursorModeType
-	warned  string // the last warning of poor timing
+	session  *experiment.Session
+	painter  *painter
+	speaker  speaker.Speaker
+	wheel    *wheel.Wheel // nil unless it drives
+	presses  input.Presses
+	cursor   ebiten.CursorModeType
+	warned   string // the last warning of poor timing
+	warnedAt time.Time
 
 	ended      <-chan struct{}
 	interrupts chan os.Signal
@@ -135,7 +139,7 @@ func (g *sessionGame) readInput() experiment.Input {
 	in := experiment.Input{
 		Keys: drivingKeys(), Buttons: pressedButtons(), Typed: typedText(), KeyName: letterKeyName,
 		Unfocused: desktop.unfocused.Load(), RefreshPeriod: time.Duration(desktop.refreshPeriod.Load()),
-		RenderScale: g.painter.search.Scale(), Measuring: g.painter.measuring(),
+		RenderScale: g.painter.search.Scale(), Measuring: g.painter.measuring() || time.Since(g.warnedAt) < warningTime,
 		SoundLost: g.speaker.Lost(), Quit: ebiten.IsWindowBeingClosed(),
 	}
 	select {
@@ -169,7 +173,7 @@ func (g *sessionGame) Draw(screen *ebiten.Image) {
 	}
 	g.painter.draw(screen, frame)
 	if warning := g.painter.warning; warning != "" && warning != g.warned {
-		g.warned = warning
+		g.warned, g.warnedAt = warning, time.Now()
 		warnf("warning: the timing may be poor: %s", warning)
 	}
 }
