@@ -197,7 +197,7 @@ func (m mergeSource) copyResults(r *receiver) error {
 	}
 	for i, a := range r.arrivals {
 		if n := counts[a.Participant]; n > 0 && !a.New && !a.Removed {
-			r.arrivals[i].Changes = append(a.Changes, words.Count(n, "new result"))
+			r.arrivals[i].Changes = append(r.arrivals[i].Changes, words.Count(n, "new result"))
 		}
 	}
 	return nil

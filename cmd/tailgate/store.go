@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -42,12 +41,4 @@ func (a *app) completeFirstParticipant(cmd *cobra.Command, args []string, typed 
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
 	return a.completeParticipant(cmd, args, typed)
-}
-
-// counted writes "1 phase" or "2 phases".
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }
