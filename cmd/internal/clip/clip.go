@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"tailgate/data/textfile"
+	"tailgate/internal/scratch"
 )
 
 // Format is a kind of clip, named by its file extension.
@@ -75,7 +76,7 @@ func (c Clip) Write(path string) error {
 		if err != nil {
 			return err
 		}
-		defer func() { _ = os.RemoveAll(dir) }()
+		defer func() { _ = scratch.Remove(dir) }()
 		draft := filepath.Join(dir, "clip"+string(format))
 		if err := c.encode(format, draft); err != nil {
 			return fmt.Errorf("%s was not written: %w", path, err)
