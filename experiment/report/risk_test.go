@@ -12,7 +12,7 @@ const cuedProtocol = `
 task = { cued_maneuver = "brake", cue_chances = [0, 0.15, 0.85, 1], speed_ceiling_mps = 60, warm_up_maneuvers = 1, maneuvers = [
 	{ name = "accelerate", probability = 0.5, peak_accel_mps2 = 5 }, { name = "brake", probability = 0.5, peak_accel_mps2 = -5 }] }
 model = { horizon = 1, library_sizes = [8] }
-phases = [{ role = "train", duration_s = 60 }, { role = "test", duration_s = 60 }]
+phases = [{ role = "train", duration_s = 90 }, { role = "test", duration_s = 90 }]
 `
 
 func TestACuedStudyOfEightShowsWeightsAndWhetherTheyRepeat(t *testing.T) {
