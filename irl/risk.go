@@ -34,13 +34,9 @@ func (v Verdict) Plain() string {
 	return string(v)
 }
 
-// RiskCaveat belongs beside every verdict on driving without cues.
-const RiskCaveat = "Without cues, a better fit of an envelope does not show an attitude to risk. Simulated drivers who only react, " +
-	"and have no envelope, get that result too: about one in ten of most kinds, and of some kinds many more. The protocol \"cued\" can tell more."
-
-// PooledRiskCaveat belongs beside every pooled verdict on driving without cues.
-const PooledRiskCaveat = "Pooling adds up small misfits, so a study of drivers who only react is likelier still to get a better fit. " +
-	"It speaks of somebody, not of everybody."
+// RiskCaveat warns of verdicts on driving without cues. docs/risk.md says how often they are wrong.
+const RiskCaveat = "The tests assume that people choose as the model does. Simulated drivers with no envelope, " +
+	"but with a person's noise, are called risk-sensitive several times more often than the tests' level."
 
 // The values of Basis: what a verdict rests on.
 const (

@@ -112,7 +112,7 @@ func TestValidateDriversWithoutCues(t *testing.T) {
 	}{
 		{"linear", linears, 0, 0.12}, {"nonlinear", nonlinears, 0, 0.12}, {"idm", idms, 0, 0.12},
 		{"cautious", []driverMaker{cautious}, 0.85, 1},
-		// No test without cues can promise anything for these. The share is what RiskCaveat quotes.
+		// No test without cues can promise anything for these. The share is what cues.WithoutCues quotes.
 		{"reflex laws", laws, 0, 1},
 	} {
 		t.Run(row.name, func(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"tailgate/internal/cues"
 	"tailgate/internal/printout"
 	"tailgate/irl"
 )
@@ -23,7 +24,7 @@ func TestRiskWithoutCuesIsSeededStoredAndModest(t *testing.T) {
 	if l.run("risk", "--json", "--draws", "45", "--seed", "2").stdout == first.stdout {
 		t.Error("another seed gave the same draws")
 	}
-	for _, phrase := range []string{"Pooled over 2 simulated participants, without cues", irl.RiskCaveat, irl.PooledRiskCaveat} {
+	for _, phrase := range []string{"Pooled over 2 simulated participants, without cues", cues.WithoutCues, cues.PooledWithoutCues} {
 		l.wantPrinted(phrase, "risk")
 	}
 }

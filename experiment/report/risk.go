@@ -12,6 +12,7 @@ import (
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
+	"tailgate/internal/cues"
 	"tailgate/internal/words"
 	"tailgate/irl"
 )
@@ -97,11 +98,11 @@ func (s sample) modelTestBlocks() []figure.Block {
 		return nil
 	}
 	blocks := []figure.Block{figure.Paragraph("A fitted envelope may be noise, or a wrong belief about the leader. So it is tested against the true probabilities (p neutral) " +
-		"and against any one set of probabilities (p belief). No result shows that a person is neutral. " + irl.RiskCaveat)}
+		"and against any one set of probabilities (p belief). No result shows that a person is neutral. " + cues.WithoutCues)}
 	s.eachPool(func(who string, _ sample, pooled irl.PooledRisk) {
 		blocks = append(blocks, figure.Paragraph(fmt.Sprintf("Pooled over %s, p neutral is %s and p belief is %s: %s. "+
 			"Taken one by one, the first test rejects for %d and the second for %d, where the model's own noise would give %.2g. %s",
-			who, words.PValue(pooled.PNeutral), words.PValue(pooled.PBelief), pooled.Verdict.Plain(), pooled.NeutralRejections, pooled.BeliefRejections, pooled.ExpectedByChance, irl.PooledRiskCaveat)))
+			who, words.PValue(pooled.PNeutral), words.PValue(pooled.PBelief), pooled.Verdict.Plain(), pooled.NeutralRejections, pooled.BeliefRejections, pooled.ExpectedByChance, cues.PooledWithoutCues)))
 	})
 	return append(blocks, s.table(figure.Table{
 		Caption: "Tests of the envelope", Header: []string{"Result", "Segments", "p neutral", "p belief"}, TextColumns: 1,

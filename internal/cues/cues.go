@@ -39,10 +39,6 @@ const (
 	Cautious   = "cautious"
 )
 
-// HowToRead explains a result's two numbers to a reader.
-const HowToRead = "The effect is the change in acceleration before a maneuver, from a chance of 0 to one of 1. Caution is 0 for someone who weighs outcomes " +
-	"by their chances, and 1 for someone who treats any doubt alike. Misjudging the odds shown toward the middle looks the same as caution."
-
 // Result is what the cues show of one person or of a study.
 type Result struct {
 	// Effect is E, in m/s². PUsed tests it against 0, on both sides.

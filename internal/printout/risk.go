@@ -50,7 +50,7 @@ func Risk(w io.Writer, assessed []analysis.Assessed, pools []irl.PooledRisk, not
 		fmt.Fprintln(w, cues.HowToRead)
 	}
 	if anyUncued {
-		fmt.Fprintln(w, irl.RiskCaveat)
+		fmt.Fprintln(w, cues.WithoutCues)
 	}
 	return nil
 }
@@ -78,7 +78,7 @@ func pooled(w io.Writer, who string, pool irl.PooledRisk) error {
 	}
 	fmt.Fprintf(w, "%s, without cues: %s\n  %s\n", who, pool.Verdict.Plain(), modelTests(pool.RiskTests))
 	fmt.Fprintf(w, "  p_neutral rejected for %d and p_belief for %d; the model's own noise would bring %.2g of each.\n  %s\n",
-		pool.NeutralRejections, pool.BeliefRejections, pool.ExpectedByChance, irl.PooledRiskCaveat)
+		pool.NeutralRejections, pool.BeliefRejections, pool.ExpectedByChance, cues.PooledWithoutCues)
 	return nil
 }
 
