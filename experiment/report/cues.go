@@ -31,7 +31,7 @@ func (s sample) cueBlocks() []figure.Block {
 	return append(blocks, s.table(figure.Table{
 		Caption: "Use of the cues", Header: []string{"Verdict", "Cues", "Effect (m/s²)", "p used", "Caution", "p caution", "Model's CVaR level"}, TextColumns: 1,
 		HowToRead: fmt.Sprintf("Under each value is its 90 %% interval. A test rejects at p ≤ %g, and none is corrected for the number of participants. "+
-			"The CVaR level is that of %s, where 1 is neutral; the verdict does not use it.", irl.TestLevel, irl.RS),
+			"The CVaR level is that of %s, where 1 is neutral. The verdict does not use it, since ignoring the cues gives a low level too.", irl.TestLevel, irl.RS),
 	}, func(e *entry) []string {
 		r := e.risk.Cues
 		return []string{r.Verdict(), fmt.Sprint(r.Person.Cues), intervalCell(r.Effect), words.PValue(r.PUsed), intervalCell(r.Caution), pCaution(*r), words.Decimal(e.risk.cvarLevel, 2)}
@@ -88,7 +88,7 @@ func cueFigure(r cues.Result, members sample, cvarLevel string) figure.Figure {
 		Title: cueTestTitle + ": " + r.Finding(), Charts: []*figure.Chart{weights, levels},
 		HowToRead: "A cue's weight is the chance at which a neutral driver would have responded as much; the outer two are fixed. Upright lines are 90 % intervals. " +
 			"A curve that is flatter in the middle than the diagonal is caution. The CVaR level of " + irl.RS + " is " + cvarLevel + ". " +
-			"It is drawn against each determined caution, and the verdict does not use it.",
+			"It is drawn against each determined caution, and the verdict does not use it, since ignoring the cues gives a low level too.",
 	}
 }
 
