@@ -11,7 +11,7 @@ import (
 )
 
 // Habit features let a risk test explain a choice as a reflex, in its nulls and its envelope alike. Without them the
-// envelope soaks up whatever the costs miss. Each action is reduced to its shape z, three numbers, and
+// envelope soaks up whatever the costs miss. Each action is reduced to its shape z, a few numbers, and
 //
 //	habit        = (z - f)ᵀ Σ⁻¹ (z - f) / 2, where f is a regression's forecast of z and Σ the covariance of its errors
 //	unusual_move = -(z - m)ᵀ S⁻¹ (z - m) / 2, where m and S are the mean and covariance of all the person's shapes.
@@ -20,10 +20,11 @@ import (
 // already a sample of the person's actions, and so holds the common ones many times over.
 const (
 	habitFeatures = 2
-	shapeTerms    = 3
+	// With three terms, drivers who only react gained a tenth to a fifth more from an envelope.
+	shapeTerms = 5
 )
 
-// shape projects an action's accelerations on the first cosines over its steps: its level, its slope and its bend.
+// shape projects an action's accelerations on the first cosines over its steps: its level, its slope, its bend and so on.
 func (a Action) shape() []float64 {
 	terms := make([]float64, shapeTerms)
 	for k, c := range a {

@@ -15,7 +15,7 @@ func TestAShapeIsAnActionsCosineTerms(t *testing.T) {
 	for k := range action {
 		action[k].AccelMps2 = 3 - 2*math.Cos(math.Pi*(float64(k)+0.5)/15)
 	}
-	if got := action.shape(); !floats.EqualApprox(got, []float64{3, -1, 0}, 1e-12) {
+	if got := action.shape(); !floats.EqualApprox(got, []float64{3, -1, 0, 0, 0}, 1e-12) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -32,8 +32,8 @@ func TestHabitsFavourAReflexsChoiceWithoutSeeingIt(t *testing.T) {
 			all += f[0] / float64(len(segments)*len(library))
 		}
 	}
-	// Half a squared distance in three dimensions averages 1.5.
-	if near(t, "the chosen actions' habit", chosen, 1.5, 0.5); all < 3*chosen {
+	// Half a squared distance in five dimensions averages 2.5, and a library's actions are a little tidier than what was done.
+	if near(t, "the chosen actions' habit", chosen, 2.5, 0.8); all < 3*chosen {
 		t.Errorf("all actions average %.2f", all)
 	}
 	favourite := func(features [][habitFeatures]float64) int {
