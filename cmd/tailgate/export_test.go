@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -136,4 +137,43 @@ func TestExportedTablesAreDescribedAndAgreeWithEval(t *testing.T) {
 		}
 	}
 	l.refused(exitFailed, "cannot export to", "export", "-o", l.db)
+}
+
+func TestRiskTableHasTheStatisticsAndIntervalsOfEitherTest(t *testing.T) {
+	l, folder := newLab(t), t.TempDir()
+	cued := strings.Replace(exportedProtocol, "36", "240", 1) + "task.cued_maneuver = 'brake'\ntask.cue_chances = [0, 0.2, 0.8, 1]\ntask.speed_floor_mps = 5"
+	l.run("run", "cued", "--headless", "--no-fit", "--driver", "sim:cautious", "--protocol", l.protocolFile(cued))
+	l.run("run", "plain", "--headless", "--no-fit", "--driver", "sim:cautious", "--protocol", l.protocolFile(exportedProtocol))
+	l.run("risk", "plain", "--draws", "19")
+	l.run("export", "-o", folder)
+	_, rows := tableRows(t, folder, "risk.csv")
+	if len(rows) != 2 {
+		t.Fatalf("got %v", rows)
+	}
+	type tested struct {
+		Participants []struct {
+			Cues    struct{ Effect struct{ Value, Low, High float64 } }
+			Neutral struct{ Statistic float64 } `json:"neutral_test"`
+		}
+	}
+	both := decoded[tested](t, l.run("risk", "--json")).Participants
+	effect := both[0].Cues.Effect
+	for i, want := range []map[string]string{
+		{"basis": "cues", "p_neutral": "", "neutral_draws": "", "effect": fmt.Sprint(effect.Value), "effect_low": fmt.Sprint(effect.Low), "effect_high": fmt.Sprint(effect.High)},
+		{"basis": "model", "p_used": "", "effect": "", "neutral_draws": "19", "neutral_statistic": fmt.Sprint(both[1].Neutral.Statistic)},
+	} {
+		for column, cell := range want {
+			if got, found := rows[i][column]; !found || got != cell {
+				t.Errorf("%s of %s is %q, want %q", column, rows[i]["participant"], got, cell)
+			}
+		}
+	}
+	if _, found := rows[1]["worst_case_cruise_or_swap_low"]; !found {
+		t.Errorf("the model's intervals are missing from %v", rows[1])
+	}
+	l.run("set", "cued", "group=a")
+	l.run("set", "plain", "group=b")
+	if got := l.run("compare", "--by", "group", "--measure", "cue_effect").stdout; !strings.Contains(got, fmt.Sprintf("%.2f", -effect.Value)) || !strings.Contains(got, "plain: drove without cues") {
+		t.Errorf("compare does not give the same effect, %g:\n%s", effect.Value, got)
+	}
 }

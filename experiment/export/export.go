@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"path"
 	"path/filepath"
 	"slices"
@@ -40,6 +39,7 @@ type Export struct {
 type results struct {
 	fits   []fitRow
 	scores []scoreRow
+	risk   []riskRow
 }
 
 // New starts an export of the subjects' sessions to a folder, which is made if need be. Close it when done.
@@ -60,7 +60,7 @@ func (e *Export) Spared() []string { return e.spared }
 // Close removes what is left of an export that was not finished.
 func (e *Export) Close() error { return e.draft.discard() }
 
-// Analyse adds a subject's fits and scores, and fits what is missing. It is safe for concurrent use.
+// Analyse adds a subject's fits, scores and risk test, and fits what is missing. It is safe for concurrent use.
 // It names the role of a phase that the subject lacks, which is no failure.
 func (e *Export) Analyse(ctx context.Context, subject data.Subject) (lacks data.Role, err error) {
 	var r results
@@ -73,6 +73,10 @@ func (e *Export) Analyse(ctx context.Context, subject data.Subject) (lacks data.
 	if attempts, err := e.study.Store.UsedAttempts(ctx, subject, data.RoleTrain); len(attempts) == 0 {
 		return data.RoleTrain, err
 	}
+	// A risk test that fails must not cost the subject their fits and scores, nor the other way round.
+	var riskErr error
+	r.risk, riskErr = e.riskRows(ctx, subject)
+	defer func() { err = cmp.Or(err, riskErr) }()
 	models, err := e.study.Models(ctx, subject)
 	if err != nil {
 		return "", err
@@ -110,7 +114,9 @@ func (e *Export) Finish(ctx context.Context) error {
 	for _, subject := range e.subjects {
 		r := e.results[subject.Label()]
 		participants, all.fits, all.scores = append(participants, subject.Participant), append(all.fits, r.fits...), append(all.scores, r.scores...)
+		all.risk = append(all.risk, r.risk...)
 	}
+	risk := riskTable(all.risk)
 	sessions, err := e.study.Store.Sessions(ctx, participants...)
 	if err != nil {
 		return err
@@ -120,11 +126,11 @@ func (e *Export) Finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	entries = slices.Concat(entries, measuresTable.Entries(), fitsTable.Entries(), parametersTable.Entries(), scoresTable.Entries(), segmentsTable.Entries(), riskTable.Entries(),
+	entries = slices.Concat(entries, measuresTable.Entries(), fitsTable.Entries(), parametersTable.Entries(), scoresTable.Entries(), segmentsTable.Entries(), risk.Entries(),
 		comparisonsTable.Entries())
 	err = cmp.Or(
 		measuresTable.Write(folder, func(add func(measureRow)) error { return e.measure(ctx, sessions, add) }),
-		riskTable.Write(folder, func(add func(riskRow)) error { return e.verdicts(ctx, add) }),
+		risk.WriteRows(folder, all.risk),
 		fitsTable.WriteRows(folder, all.fits),
 		writeEach(parametersTable, folder, all.fits, fitRow.parameterRows),
 		scoresTable.WriteRows(folder, all.scores),
@@ -164,23 +170,6 @@ func (e *Export) measure(ctx context.Context, sessions []data.Session, add func(
 				Simulated: session.Source == data.SourceSimulated, Excluded: session.ExcludedBecause != "",
 			}
 			add(measureRow{modelKey{Subject: subject}, attempt, measures.Of(attempt, ticks)})
-		}
-	}
-	return nil
-}
-
-// verdicts gives those that are stored, since computing one takes far longer than a fit.
-func (e *Export) verdicts(ctx context.Context, add func(riskRow)) error {
-	for _, subject := range e.subjects {
-		if len(e.results[subject.Label()].fits) == 0 {
-			continue
-		}
-		assessment, found, err := e.study.StoredRisk(ctx, subject)
-		if err != nil {
-			return fmt.Errorf("%s: %w", subject.Label(), err)
-		}
-		if found {
-			add(riskRow{modelKey{Subject: subject}, assessment})
 		}
 	}
 	return nil
