@@ -141,10 +141,10 @@ func TestExportedTablesAreDescribedAndAgreeWithEval(t *testing.T) {
 
 func TestRiskTableHasTheStatisticsAndIntervalsOfEitherTest(t *testing.T) {
 	l, folder := newLab(t), t.TempDir()
-	cued := strings.Replace(exportedProtocol, "36", "240", 1) + "task.cued_maneuver = 'brake'\ntask.cue_chances = [0, 0.2, 0.8, 1]\ntask.speed_floor_mps = 5"
+	cued := strings.Replace(exportedProtocol, "36", "240", 1) + "task.cued_maneuver = 'brake'\ntask.cue_chances = [0, 0.2, 0.8, 1]"
 	l.run("run", "cued", "--headless", "--no-fit", "--driver", "sim:cautious", "--protocol", l.protocolFile(cued))
 	l.run("run", "plain", "--headless", "--no-fit", "--driver", "sim:cautious", "--protocol", l.protocolFile(exportedProtocol))
-	l.run("risk", "plain", "--draws", "19")
+	l.run("risk", "plain", "--draws", "39")
 	l.run("export", "-o", folder)
 	_, rows := tableRows(t, folder, "risk.csv")
 	if len(rows) != 2 {
@@ -152,7 +152,9 @@ func TestRiskTableHasTheStatisticsAndIntervalsOfEitherTest(t *testing.T) {
 	}
 	type tested struct {
 		Participants []struct {
-			Cues    struct{ Effect struct{ Value, Low, High float64 } }
+			Cues struct {
+				Effect struct{ Value, Low, High float64 }
+			}
 			Neutral struct{ Statistic float64 } `json:"neutral_test"`
 		}
 	}
@@ -160,7 +162,7 @@ func TestRiskTableHasTheStatisticsAndIntervalsOfEitherTest(t *testing.T) {
 	effect := both[0].Cues.Effect
 	for i, want := range []map[string]string{
 		{"basis": "cues", "p_neutral": "", "neutral_draws": "", "effect": fmt.Sprint(effect.Value), "effect_low": fmt.Sprint(effect.Low), "effect_high": fmt.Sprint(effect.High)},
-		{"basis": "model", "p_used": "", "effect": "", "neutral_draws": "19", "neutral_statistic": fmt.Sprint(both[1].Neutral.Statistic)},
+		{"basis": "model", "p_used": "", "effect": "", "neutral_draws": "39", "neutral_statistic": fmt.Sprint(both[1].Neutral.Statistic)},
 	} {
 		for column, cell := range want {
 			if got, found := rows[i][column]; !found || got != cell {

@@ -49,7 +49,7 @@ func newReportCommand(a *app) *cobra.Command {
 measures, ratings, a methods paragraph and each participant's figures. It opens with the comparisons of
 'tailgate compare' when the study has conditions, or with --by.
 
-Fits and verdicts that are missing are computed and stored first. A verdict takes some seconds a participant.`,
+Fits and verdicts that are missing are computed and stored first. Without cues a verdict takes some seconds.`,
 		Example: `  tailgate report --open
   tailgate report --by condition --by group --measure mean_time_gap
   tailgate report p01 p02 --quick -o pilot.html`,
@@ -69,7 +69,7 @@ Fits and verdicts that are missing are computed and stored first. A verdict take
 		},
 	}
 	cmd.Flags().StringVarP(&path, "output", "o", "report.html", "write the page to `FILE.html`")
-	cmd.Flags().BoolVar(&quick, "quick", false, "leave out the risk verdicts that are not yet stored")
+	cmd.Flags().BoolVar(&quick, "quick", false, "leave out the slow risk verdicts, those without cues, unless they are stored")
 	cmd.Flags().BoolVar(&open, "open", false, "show the page in the browser")
 	addCompareFlags(cmd, &request)
 	addJSONFlag(cmd, &asJSON)
@@ -135,7 +135,7 @@ func (a *app) announceVerdicts(ctx context.Context, study analysis.Study, subjec
 		}
 	}
 	if missing > 0 {
-		a.warnf("computing %s, which takes some seconds each; --quick leaves out those that are missing", words.Count(missing, "risk verdict"))
+		a.warnf("computing %s; without cues each takes some seconds, and --quick leaves those out", words.Count(missing, "risk verdict"))
 	}
 }
 

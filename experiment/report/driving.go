@@ -18,17 +18,17 @@ const undefinedMeasures = "A dash marks what the data cannot give. Imported posi
 
 // measure returns a measure of the subject's attempt at a phase.
 func (e *entry) measure(d measures.Definition, phase string) float64 {
-	if i := slices.IndexFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase }); i >= 0 {
-		return d.Value(e.drives[i].measures)
+	if i := slices.IndexFunc(e.used, func(a usedAttempt) bool { return phaseName(a.Attempt) == phase }); i >= 0 {
+		return d.Value(e.used[i].measures)
 	}
 	return math.NaN()
 }
 
 func (s sample) measureBlocks() []figure.Block {
 	phases := distinct(s.counted(), func(e *entry) (names []string) {
-		for _, d := range e.drives {
-			if d.Role == data.RoleTrain || d.Role == data.RoleTest {
-				names = append(names, phaseName(d.Attempt))
+		for _, a := range e.used {
+			if a.Role == data.RoleTrain || a.Role == data.RoleTest {
+				names = append(names, phaseName(a.Attempt))
 			}
 		}
 		return names
@@ -38,7 +38,7 @@ func (s sample) measureBlocks() []figure.Block {
 	drivers := make([]int, len(phases))
 	for i, phase := range phases {
 		drivers[i] = s.counted().where(func(e *entry) bool {
-			return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase })
+			return slices.ContainsFunc(e.used, func(a usedAttempt) bool { return phaseName(a.Attempt) == phase })
 		}).people()
 		means.Header = append(means.Header, fmt.Sprintf("%s (n\u00a0=\u00a0%d)", phase, drivers[i]))
 	}
@@ -48,7 +48,7 @@ func (s sample) measureBlocks() []figure.Block {
 		for i, phase := range phases {
 			mean := s.estimate(func(e *entry) float64 { return e.measure(d, phase) })
 			mean.notFollowing = mean.known() && slices.ContainsFunc(s.counted(), func(e *entry) bool {
-				return slices.ContainsFunc(e.drives, func(d drive) bool { return phaseName(d.Attempt) == phase && d.NotFollowing() })
+				return slices.ContainsFunc(e.used, func(a usedAttempt) bool { return phaseName(a.Attempt) == phase && a.NotFollowing() })
 			})
 			cell := mean.cell(decimals(d.Decimals))
 			// Student's t does not suit counts that are mostly zero.
@@ -76,7 +76,7 @@ func (s sample) measureBlocks() []figure.Block {
 func (s sample) testMeasuresTable() figure.Table {
 	value := func(e *entry, d measures.Definition) float64 {
 		var blocks []measures.Measures
-		for _, test := range e.drives {
+		for _, test := range e.used {
 			if test.Role == data.RoleTest && test.Condition == e.Condition {
 				blocks = append(blocks, test.measures)
 			}
@@ -105,13 +105,13 @@ func (s sample) testMeasuresTable() figure.Table {
 
 func (e *entry) measuresTable() figure.Table {
 	t := figure.Table{Caption: "Driving measures", Header: []string{"Measure"}, TextColumns: 1, HowToRead: "Warm-up is left out. " + undefinedMeasures}
-	for _, d := range e.drives {
-		t.Header = append(t.Header, d.Name())
+	for _, a := range e.used {
+		t.Header = append(t.Header, a.Name())
 	}
 	for _, definition := range measures.Definitions() {
 		row := []string{withUnit(definition.Name, definition.Unit)}
-		for _, d := range e.drives {
-			row = append(row, decimals(definition.Decimals)(definition.Value(d.measures)))
+		for _, a := range e.used {
+			row = append(row, decimals(definition.Decimals)(definition.Value(a.measures)))
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -24,7 +24,7 @@ type entry struct {
 	// problem says why something is missing.
 	problem string
 
-	drives  []drive
+	used    []usedAttempt
 	answers []answer
 	// scores are those that can be set beside the baselines', by the model's or baseline's name.
 	scores map[string]irl.Scores
@@ -47,8 +47,8 @@ type findings struct {
 	evaluation analysis.Evaluation
 }
 
-// drive is an attempt that analyses use.
-type drive struct {
+// usedAttempt is the last complete attempt at a phase, which is the one that analyses use.
+type usedAttempt struct {
 	data.Attempt
 	flags    []data.Flag
 	measures measures.Measures
@@ -59,27 +59,27 @@ type answer struct {
 	phase string
 }
 
-// phaseName is the same for every attempt at a phase.
+// phaseName is an attempt's name without its number, so that all attempts at a phase share it.
 func phaseName(a data.Attempt) string {
 	a.Number = 1
 	return a.Name()
 }
 
-// owns includes the phases driven once, outside any condition.
+// owns reports whether an attempt is in the subject's condition, or at a phase driven once, outside any condition.
 func (e *entry) owns(a data.Attempt) bool { return a.Condition == e.Condition || a.Condition == "" }
 
-// last returns the subject's last drive in a role.
-func (e *entry) last(role data.Role) (drive, bool) {
-	for _, d := range slices.Backward(e.drives) {
-		if d.Role == role && d.Condition == e.Condition {
-			return d, true
+// last returns the subject's last attempt in a role.
+func (e *entry) last(role data.Role) (usedAttempt, bool) {
+	for _, a := range slices.Backward(e.used) {
+		if a.Role == role && a.Condition == e.Condition {
+			return a, true
 		}
 	}
-	return drive{}, false
+	return usedAttempt{}, false
 }
 
 func (e *entry) analyse(ctx context.Context, study analysis.Study) (f findings, err error) {
-	if err := e.loadDrives(ctx, study.Store); err != nil {
+	if err := e.loadAttempts(ctx, study.Store); err != nil {
 		return f, err
 	}
 	if err := e.loadAnswers(ctx, study.Store); err != nil {
@@ -103,7 +103,7 @@ func (e *entry) analyse(ctx context.Context, study analysis.Study) (f findings, 
 	return f, err
 }
 
-func (e *entry) loadDrives(ctx context.Context, store *data.Store) error {
+func (e *entry) loadAttempts(ctx context.Context, store *data.Store) error {
 	for _, attempt := range e.session.Attempts {
 		if !attempt.Used || !e.owns(attempt) {
 			continue
@@ -116,7 +116,7 @@ func (e *entry) loadDrives(ctx context.Context, store *data.Store) error {
 		if err != nil {
 			return err
 		}
-		e.drives = append(e.drives, drive{attempt, flags, measures.Of(attempt, ticks)})
+		e.used = append(e.used, usedAttempt{attempt, flags, measures.Of(attempt, ticks)})
 	}
 	return nil
 }
@@ -220,16 +220,16 @@ func (p errorPart) improvements(sensitive, neutral analysis.Scored) []float64 {
 // quality lists what to know about the subject's attempts, with the phase first.
 func (e *entry) quality() []string {
 	var remarks []string
-	for _, d := range e.drives {
+	for _, a := range e.used {
 		var flags []string
-		for _, flag := range d.flags {
-			// A lap is there to show a ghost.
-			if d.Role != data.RoleLap || flag.Name != "ghost_visible" {
+		for _, flag := range a.flags {
+			// A visible ghost is no fault in a lap, whose purpose is to show one.
+			if a.Role != data.RoleLap || flag.Name != "ghost_visible" {
 				flags = append(flags, flag.String())
 			}
 		}
 		if len(flags) > 0 {
-			remarks = append(remarks, fmt.Sprintf("%s: %s", d.Name(), words.List(flags)))
+			remarks = append(remarks, fmt.Sprintf("%s: %s", a.Name(), words.List(flags)))
 		}
 	}
 	for _, a := range e.session.Attempts {

@@ -9,6 +9,7 @@ import (
 	"tailgate/data"
 	"tailgate/experiment/figure"
 	"tailgate/internal/compare"
+	"tailgate/internal/words"
 )
 
 const intervalMethod = "95 % confidence intervals over participants, from Student's t"
@@ -40,7 +41,9 @@ func (e estimate) mark() string {
 
 // notFollowing reports whether a train or test phase has that flag.
 func (e *entry) notFollowing() bool {
-	return slices.ContainsFunc(e.drives, func(d drive) bool { return d.NotFollowing() && (d.Role == data.RoleTrain || d.Role == data.RoleTest) })
+	return slices.ContainsFunc(e.used, func(a usedAttempt) bool {
+		return a.NotFollowing() && (a.Role == data.RoleTrain || a.Role == data.RoleTest)
+	})
 }
 
 // notFollowingNote belongs with every section that has means. It is empty if nobody who counts has the flag.
@@ -49,7 +52,7 @@ func (s sample) notFollowingNote() []figure.Block {
 	if len(flagged) == 0 {
 		return nil
 	}
-	return []figure.Block{figure.Note("† Means and pooled tests include driving that was not car following, by " + listed(flagged) +
+	return []figure.Block{figure.Note("† Means and pooled tests include driving that was not car following, by " + words.List(flagged) +
 		". To leave someone out, use “tailgate exclude”.")}
 }
 

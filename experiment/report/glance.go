@@ -7,6 +7,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/experiment/figure"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/sim"
 )
@@ -17,7 +18,7 @@ func (s sample) glanceBlocks() []figure.Block {
 		if best, found := s.bestBaseline(score); found && s.mean(score, irl.RS).known() {
 			facts = append(facts, figure.Fact{
 				Name: score.name, Value: decimals(2)(s.mean(score, irl.RS).mean) + " m" + s.mean(score, irl.RS).mark(),
-				Detail: fmt.Sprintf("for %s, against %s m for the best baseline, %s", irl.RS, decimals(2)(s.mean(score, best).mean), best),
+				Detail: fmt.Sprintf("for %s, against %s m for the best baseline, %s", irl.RS, decimals(2)(s.mean(score, best).mean), best) + s.untouchedAside(score),
 			})
 		}
 	}
@@ -95,10 +96,10 @@ func (e *entry) qualityCell() string {
 	if len(lines) == 0 {
 		lines = append(lines, "no flags")
 	}
-	for _, d := range e.drives {
-		for _, flag := range d.Flags {
+	for _, a := range e.used {
+		for _, flag := range a.Flags {
 			if flag.Detail != "" {
-				lines = append(lines, d.Name()+": "+flag.Detail)
+				lines = append(lines, a.Name()+": "+flag.Detail)
 			}
 		}
 	}
@@ -106,7 +107,7 @@ func (e *entry) qualityCell() string {
 		lines = append(lines, decimals(1)(100*float64(dropped)/float64(frames))+" % of frames dropped")
 	}
 	if n := len(e.session.Notes); n > 0 {
-		lines = append(lines, count(n, "note"))
+		lines = append(lines, words.Count(n, "note"))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -131,8 +132,8 @@ func (e *entry) durationS(role data.Role) float64 {
 }
 
 func (e *entry) frames() (shown, dropped int) {
-	for _, d := range e.drives {
-		shown, dropped = shown+d.Timing.Frames, dropped+d.Timing.DroppedFrames
+	for _, a := range e.used {
+		shown, dropped = shown+a.Timing.Frames, dropped+a.Timing.DroppedFrames
 	}
 	return shown, dropped
 }

@@ -7,6 +7,7 @@ import (
 
 	"tailgate/experiment/figure"
 	"tailgate/internal/compare"
+	"tailgate/internal/words"
 )
 
 // prose gathers sentences into paragraphs.
@@ -53,9 +54,9 @@ func (s sample) described(within sample) string {
 	case len(whole) == len(s) && !slices.Contains(conditions, ""):
 		return "the condition " + strings.Join(conditions, " and the condition ")
 	case len(s) <= mostNamed:
-		return listed(distinct(s, func(e *entry) []string { return []string{e.Label()} }))
+		return words.List(distinct(s, func(e *entry) []string { return []string{e.Label()} }))
 	}
-	return count(s.people(), "participant")
+	return words.Count(s.people(), "participant")
 }
 
 // describeScripts says whether everybody met the same maneuvers. Rows missing from an import leave a script unknown.
@@ -63,25 +64,25 @@ func (s sample) describeScripts() string {
 	scripts := map[string]string{}
 	var differing []string
 	for _, e := range s {
-		for _, d := range e.drives {
-			if strings.Contains(d.Script, "?") || d.Task.Unscripted {
+		for _, a := range e.used {
+			if strings.Contains(a.Script, "?") || a.Task.Unscripted {
 				return ""
 			}
-			if d.Task.Cued() {
+			if a.Task.Cued() {
 				continue
 			}
-			phase := phaseName(d.Attempt)
-			if earlier, met := scripts[phase]; met && earlier != d.Script && !slices.Contains(differing, phase) {
+			phase := phaseName(a.Attempt)
+			if earlier, met := scripts[phase]; met && earlier != a.Script && !slices.Contains(differing, phase) {
 				differing = append(differing, phase)
 			}
-			scripts[phase] = d.Script
+			scripts[phase] = a.Script
 		}
 	}
 	switch {
 	case s.people() < 2 || len(scripts) == 0:
 		return ""
 	case len(differing) > 0:
-		return "The leader's sequence of maneuvers differed between participants in " + listed(differing) + "."
+		return "The leader's sequence of maneuvers differed between participants in " + words.List(differing) + "."
 	}
 	if len(s.where((*entry).cued)) > 0 {
 		return "In each phase without cues everybody met the same sequence of maneuvers."
@@ -105,7 +106,7 @@ func (r *Report) methodBlocks() []figure.Block {
 	if fitted[0].Simulated {
 		noun = "simulated participant"
 	}
-	p.say(fmt.Sprintf("Models were fitted to %s.", count(fitted.people(), noun)))
+	p.say(fmt.Sprintf("Models were fitted to %s.", words.Count(fitted.people(), noun)))
 	if n := s.where(func(e *entry) bool { return e.Excluded && e.Simulated == fitted[0].Simulated }).people(); n > 0 {
 		p.say(fmt.Sprintf("Exclusions removed %d more.", n))
 	}
@@ -115,14 +116,14 @@ func (r *Report) methodBlocks() []figure.Block {
 	p.tell(fitted, func(m methods) string { return m.apparatus })
 	p.say(fitted.describeRenderScale())
 	if n := fitted.where(func(e *entry) bool { return r.hadEvent(e, "sound_lost") }).people(); n > 0 {
-		p.say(fmt.Sprintf("For %s the audio device was missing for some or all of the session.", count(n, noun)))
+		p.say(fmt.Sprintf("For %s the audio device was missing for some or all of the session.", words.Count(n, noun)))
 	}
 	p.tell(fitted, func(m methods) string { return m.task })
 	p.say(fitted.describeScripts())
 	p.tell(fitted, func(m methods) string { return m.procedure })
 	p.say(fitted.describeUnscriptedPhases())
 	if flagged := s.counted().where((*entry).notFollowing); len(flagged) > 0 {
-		p.say(fmt.Sprintf("The results include driving by %s that was flagged as not car following.", count(flagged.people(), noun)))
+		p.say(fmt.Sprintf("The results include driving by %s that was flagged as not car following.", words.Count(flagged.people(), noun)))
 	}
 	p.endParagraph()
 

@@ -12,6 +12,7 @@ import (
 	"tailgate/data"
 	"tailgate/experiment/protocol"
 	"tailgate/internal/compare"
+	"tailgate/internal/words"
 )
 
 // oneEach keeps one subject for each participant.
@@ -56,7 +57,7 @@ func (s sample) describeAttributes() string {
 	if len(parts) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("The %s in the analysis had these attributes: %s.", count(len(people), "participant"), listed(parts))
+	return fmt.Sprintf("The %s in the analysis had these attributes: %s.", words.Count(len(people), "participant"), words.List(parts))
 }
 
 // countValues writes "6 older, 5 younger".
@@ -68,7 +69,7 @@ func countValues(values []string) string {
 		spelling[strings.ToLower(value)] = value
 	}
 	if len(counts) > mostListed {
-		return count(len(counts), "different value")
+		return words.Count(len(counts), "different value")
 	}
 	var parts []string
 	for _, value := range slices.Sorted(maps.Keys(counts)) {
@@ -128,7 +129,7 @@ func (a *assignment) describe() string {
 		counts = append(counts, fmt.Sprintf("%d had %s", a.counts[i], strings.Join(row, " then ")))
 		balanced = balanced && a.counts[i] == a.counts[0]
 	}
-	text := fmt.Sprintf("Each participant was to drive the conditions %s, which were fitted apart, in an order from a Williams Latin square", listed(a.rows[0]))
+	text := fmt.Sprintf("Each participant was to drive the conditions %s, which were fitted apart, in an order from a Williams Latin square", words.List(a.rows[0]))
 	what := "orders"
 	if a.design == protocol.Between {
 		text, what = "Each participant drove one condition", "groups"
@@ -146,5 +147,5 @@ func (a *assignment) describe() string {
 	if balanced {
 		standing = "balanced"
 	}
-	return fmt.Sprintf("%s. Among the %d in the analysis, the %s were %s: %s.", text, a.people, what, standing, listed(counts))
+	return fmt.Sprintf("%s. Among the %d in the analysis, the %s were %s: %s.", text, a.people, what, standing, words.List(counts))
 }

@@ -9,6 +9,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/experiment/protocol"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/sim"
 )
@@ -40,10 +41,10 @@ func (e *entry) describeApparatus(settings protocol.Settings) string {
 		return "The driving was simulated by the program, with no person, display or controls, and any answers were drawn at random."
 	}
 	var devices []string
-	for _, d := range e.drives {
+	for _, a := range e.used {
 		device := "a keyboard, with assisted steering"
-		if d.Source == data.SourceWheel {
-			device = fmt.Sprintf("a wheel and pedals (%s; steering ratio %g to 1; force feedback set to %.0f %%)", d.Device, d.Task.Vehicle.SteeringRatio, 100*settings.Force.Strength)
+		if a.Source == data.SourceWheel {
+			device = fmt.Sprintf("a wheel and pedals (%s; steering ratio %g to 1; force feedback set to %.0f %%)", a.Device, a.Task.Vehicle.SteeringRatio, 100*settings.Force.Strength)
 		}
 		if !slices.Contains(devices, device) {
 			devices = append(devices, device)
@@ -58,7 +59,7 @@ func (e *entry) describeApparatus(settings protocol.Settings) string {
 	}
 	shown := "no brake lights, speedometer or display of the gap"
 	if len(aids) > 0 {
-		shown = listed(aids)
+		shown = words.List(aids)
 	}
 	text := fmt.Sprintf("Participants drove with %s. The simulation ran at %d Hz and was seen in the %s view, with %s.",
 		strings.Join(devices, " and with "), sim.TicksPerSecond, view.Camera, shown)
@@ -78,9 +79,9 @@ func (e *entry) describeApparatus(settings protocol.Settings) string {
 func (s sample) describeRenderScale() string {
 	var percents []float64
 	for _, e := range s {
-		for _, d := range e.drives {
-			if d.Timing.RenderScale > 0 {
-				percents = append(percents, 100*d.Timing.RenderScale)
+		for _, a := range e.used {
+			if a.Timing.RenderScale > 0 {
+				percents = append(percents, 100*a.Timing.RenderScale)
 			}
 		}
 	}
@@ -91,7 +92,7 @@ func (s sample) describeRenderScale() string {
 }
 
 func (e *entry) cued() bool {
-	return slices.ContainsFunc(e.drives, func(d drive) bool { return d.Task.Cued() })
+	return slices.ContainsFunc(e.used, func(a usedAttempt) bool { return a.Task.Cued() })
 }
 
 func describeUnscripted(task sim.Task) string {
@@ -120,7 +121,7 @@ func (s sample) describeUnscriptedPhases() string {
 	if len(parts) == 0 {
 		return ""
 	}
-	return "Behind the unscripted leader, a participant had " + listed(parts) + "."
+	return "Behind the unscripted leader, a participant had " + words.List(parts) + "."
 }
 
 func describeTask(task sim.Task) string {
@@ -137,7 +138,7 @@ func describeTask(task sim.Task) string {
 	}
 	text := fmt.Sprintf("The task was to follow a leader on a straight road with two lanes of %g m, starting at %g m/s. "+
 		"Every %s the leader began one of these maneuvers, given with their nominal probabilities: %s.",
-		sim.LaneWidthM, task.StartSpeedMps, seconds(task.ManeuverSteps), listed(maneuvers))
+		sim.LaneWidthM, task.StartSpeedMps, seconds(task.ManeuverSteps), words.List(maneuvers))
 	if _, canForce := task.Forced(0); canForce && task.SpeedFloorMps > 0 {
 		text += fmt.Sprintf(" A leader at %g m/s or less always accelerated.", task.SpeedFloorMps)
 	}
@@ -150,7 +151,7 @@ func describeTask(task sim.Task) string {
 			chances = append(chances, strconv.FormatFloat(chance, 'g', -1, 64))
 		}
 		text += fmt.Sprintf(" Before each maneuver that the leader's speed did not force, a cue showed the true chance that it would be “%s”, drawn with equal odds from %s. "+
-			"That chance took the place of its nominal probability, and the other maneuvers shared the rest in proportion.", task.CuedManeuver, listed(chances))
+			"That chance took the place of its nominal probability, and the other maneuvers shared the rest in proportion.", task.CuedManeuver, words.List(chances))
 	}
 	if task.WarmUpManeuvers > 0 {
 		text += fmt.Sprintf(" Each phase began with %s of warm-up, which was not analysed.", seconds(task.WarmUpManeuvers*task.ManeuverSteps))
@@ -160,18 +161,18 @@ func describeTask(task sim.Task) string {
 
 func (e *entry) describeProcedure(p *protocol.Protocol) string {
 	var phases []string
-	for _, d := range e.drives {
+	for _, a := range e.used {
 		// An import may begin a little late, so the length is counted in whole maneuvers.
-		maneuvers := min(utf8.RuneCountInString(d.Script), (d.Ticks+d.Task.ManeuverTicks()-1)/d.Task.ManeuverTicks())
-		details := seconds(maneuvers * d.Task.ManeuverSteps)
-		if len(d.Ghosts) > 0 {
+		maneuvers := min(utf8.RuneCountInString(a.Script), (a.Ticks+a.Task.ManeuverTicks()-1)/a.Task.ManeuverTicks())
+		details := seconds(maneuvers * a.Task.ManeuverSteps)
+		if len(a.Ghosts) > 0 {
 			details += ", with a ghost car in view"
 		}
-		phases = append(phases, fmt.Sprintf("%s (%s)", d.Phase, details))
+		phases = append(phases, fmt.Sprintf("%s (%s)", a.Phase, details))
 	}
-	text := "The phases recorded were " + listed(phases) + "."
+	text := "The phases recorded were " + words.List(phases) + "."
 	if !e.imported() {
-		text = fmt.Sprintf("Under the protocol “%s”, the phases driven were %s.", p.Name, listed(phases))
+		text = fmt.Sprintf("Under the protocol “%s”, the phases driven were %s.", p.Name, words.List(phases))
 	}
 	if e.cued() && !e.imported() {
 		text += " Cues and maneuvers were drawn afresh for each participant, from their own seed."

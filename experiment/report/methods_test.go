@@ -69,6 +69,6 @@ func TestMeansThatIncludeAFlaggedAttemptAreMarked(t *testing.T) {
 	wantText(t, l.page(r), "not: †")
 	l.exec(`INSERT INTO flags (attempt_id, name, count, detail) SELECT id, 'not_following', 0, '80 % of the time ahead' FROM phases WHERE role = 'test'`)
 	r, _ = l.report(quick)
-	gap := func(phase int) string { return decimals(2)(r.entries[0].drives[phase].measures.MeanTimeGapS) }
+	gap := func(phase int) string { return decimals(2)(r.entries[0].used[phase].measures.MeanTimeGapS) }
 	wantText(t, l.page(r), "test: 80 % of the time ahead", "was not car following, by a.", "Mean time gap (s) "+gap(0)+" "+gap(1)+"†")
 }

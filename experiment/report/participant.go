@@ -77,7 +77,7 @@ func (e *entry) blocks(f findings) ([]figure.Block, error) {
 	if f.evaluation.Scored != nil {
 		blocks = append(blocks, ownScoresTable(f.evaluation))
 	}
-	if len(e.drives) > 0 {
+	if len(e.used) > 0 {
 		blocks = append(blocks, e.measuresTable())
 	}
 	if len(e.answers) > 0 {

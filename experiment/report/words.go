@@ -27,8 +27,6 @@ func signed(places int) func(float64) string {
 	}
 }
 
-var count, listed = words.Count, words.List
-
 // span writes the least and the greatest value, or one if they read the same.
 func span(values []float64, format func(float64) string) string {
 	return strings.Join(slices.Compact([]string{format(slices.Min(values)), format(slices.Max(values))}), " to ")
