@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"tailgate/internal/files"
 	"tailgate/irl"
 )
 
@@ -24,7 +25,7 @@ type draft struct {
 
 func newDraft(folder string) (*draft, error) {
 	d := &draft{folder: folder}
-	for missing := filepath.Clean(folder); !exists(missing) && missing != filepath.Dir(missing); missing = filepath.Dir(missing) {
+	for missing := filepath.Clean(folder); !files.Exists(missing) && missing != filepath.Dir(missing); missing = filepath.Dir(missing) {
 		d.made = append(d.made, missing)
 	}
 	err := os.MkdirAll(folder, 0o777)
@@ -39,11 +40,6 @@ func newDraft(folder string) (*draft, error) {
 		err = errors.Join(fmt.Errorf("cannot export to %s: %w; name a folder that can be written", folder, failure.Err), d.discard())
 	}
 	return d, err
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 func (d *draft) discard() error {

@@ -8,13 +8,15 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"tailgate/internal/files"
 )
 
 const dictionary = "file,column\nmeasures.csv,participant,text\nfits.csv,participant,text\nticks.csv,participant,text\n"
 
-type files map[string]string
+type contents map[string]string
 
-func (f files) write(t *testing.T, folder string) {
+func (f contents) write(t *testing.T, folder string) {
 	t.Helper()
 	for name, content := range f {
 		path := filepath.Join(folder, name)
@@ -24,9 +26,9 @@ func (f files) write(t *testing.T, folder string) {
 	}
 }
 
-func (f files) wantIn(t *testing.T, folder string) {
+func (f contents) wantIn(t *testing.T, folder string) {
 	t.Helper()
-	found := files{}
+	found := contents{}
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
@@ -40,7 +42,7 @@ func (f files) wantIn(t *testing.T, folder string) {
 	}
 }
 
-func exportTo(t *testing.T, folder string, f files) error {
+func exportTo(t *testing.T, folder string, f contents) error {
 	t.Helper()
 	d, err := newDraft(folder)
 	if err != nil {
@@ -52,41 +54,41 @@ func exportTo(t *testing.T, folder string, f files) error {
 
 func TestASecondExportReplacesTheFirstAndNothingElse(t *testing.T) {
 	folder := t.TempDir()
-	files{"dictionary.csv": dictionary, "fits.csv": "old", "protocol-2.toml": "old", "models/withdrawn.rs.json": "old", "plot.R": "mine", "models/lm.json": "mine"}.write(t, folder)
-	if err := exportTo(t, folder, files{"dictionary.csv": dictionary, "fits.csv": "new", "models/a.rs.json": "new"}); err != nil {
+	contents{"dictionary.csv": dictionary, "fits.csv": "old", "protocol-2.toml": "old", "models/withdrawn.rs.json": "old", "plot.R": "mine", "models/lm.json": "mine"}.write(t, folder)
+	if err := exportTo(t, folder, contents{"dictionary.csv": dictionary, "fits.csv": "new", "models/a.rs.json": "new"}); err != nil {
 		t.Fatal(err)
 	}
-	files{"dictionary.csv": dictionary, "fits.csv": "new", "models/a.rs.json": "new", "plot.R": "mine", "models/lm.json": "mine"}.wantIn(t, folder)
+	contents{"dictionary.csv": dictionary, "fits.csv": "new", "models/a.rs.json": "new", "plot.R": "mine", "models/lm.json": "mine"}.wantIn(t, folder)
 }
 
 func TestFilesOfTheUsersOwnAreNeverOverwritten(t *testing.T) {
-	folder, own := t.TempDir(), files{"protocol.toml": "mine", "protocol-2.toml": "mine"}
+	folder, own := t.TempDir(), contents{"protocol.toml": "mine", "protocol-2.toml": "mine"}
 	own.write(t, folder)
-	if err := exportTo(t, folder, files{"fits.csv": "new", "protocol.toml": "new"}); err == nil || !strings.Contains(err.Error(), "protocol.toml would be overwritten") {
+	if err := exportTo(t, folder, contents{"fits.csv": "new", "protocol.toml": "new"}); err == nil || !strings.Contains(err.Error(), "protocol.toml would be overwritten") {
 		t.Errorf("got %v", err)
 	}
 	own.wantIn(t, folder)
 }
 
 func TestATableOfTheUsersOwnBesideAnOlderExportIsNotOverwritten(t *testing.T) {
-	folder, before := t.TempDir(), files{"dictionary.csv": dictionary, "fits.csv": "old", "comparisons.csv": "mine"}
+	folder, before := t.TempDir(), contents{"dictionary.csv": dictionary, "fits.csv": "old", "comparisons.csv": "mine"}
 	before.write(t, folder)
-	if err := exportTo(t, folder, files{"fits.csv": "new", "comparisons.csv": "new"}); err == nil || !strings.Contains(err.Error(), "comparisons.csv would be overwritten") {
+	if err := exportTo(t, folder, contents{"fits.csv": "new", "comparisons.csv": "new"}); err == nil || !strings.Contains(err.Error(), "comparisons.csv would be overwritten") {
 		t.Errorf("got %v", err)
 	}
 	before.wantIn(t, folder)
 }
 
 func TestAFailedCommitIsUndone(t *testing.T) {
-	folder, old := t.TempDir(), files{"dictionary.csv": dictionary, "fits.csv": "old", "ticks.csv": "old"}
+	folder, old := t.TempDir(), contents{"dictionary.csv": dictionary, "fits.csv": "old", "ticks.csv": "old"}
 	old.write(t, folder)
 	d, err := newDraft(folder)
 	if err != nil {
 		t.Fatal(err)
 	}
-	files{"fits.csv": "new", "ticks.csv": "new"}.write(t, d.files)
-	// A folder stands where the second of the old files is to be set aside.
-	files{"old/ticks.csv/obstacle": ""}.write(t, d.scratch)
+	contents{"fits.csv": "new", "ticks.csv": "new"}.write(t, d.files)
+	// A folder stands where the second of the old contents is to be set aside.
+	contents{"old/ticks.csv/obstacle": ""}.write(t, d.scratch)
 	if d.commit() == nil || d.discard() != nil {
 		t.Error("the commit should fail, and the draft go")
 	}
@@ -99,8 +101,8 @@ func TestAnAbandonedExportLeavesNoFolder(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	files{"fits.csv": "new"}.write(t, d.files)
-	if err := d.discard(); err != nil || exists(filepath.Join(root, "a")) {
+	contents{"fits.csv": "new"}.write(t, d.files)
+	if err := d.discard(); err != nil || files.Exists(filepath.Join(root, "a")) {
 		t.Errorf("the folder stayed (%v)", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"tailgate/data/textfile"
+	"tailgate/internal/files"
 )
 
 // loaders are scripts that read an export's tables with the types in its dictionary. The CSV files cannot carry those:
@@ -25,7 +26,7 @@ func isLoader(path string) bool {
 
 func (e *Export) writeLoaders() error {
 	for _, name := range loaderNames {
-		if target := filepath.Join(e.draft.folder, name); exists(target) && !isLoader(target) {
+		if target := filepath.Join(e.draft.folder, name); files.Exists(target) && !isLoader(target) {
 			e.spared = append(e.spared, target)
 			continue
 		}

@@ -55,7 +55,7 @@ func TestRReadsEveryValueAsItWasStored(t *testing.T) {
 		t.Skip("Rscript is not on the PATH")
 	}
 	folder := awkwardExport(t)
-	files{"check.R": `
+	contents{"check.R": `
 		source("my results/load.R")
 		stopifnot(
 			identical(things$participant, c("007", "7", "NA", "1e5", "true", "", "=1+1", "'-x", "'tis", "Zo\u00eb, \"\u4e8c\"\n#\\n", " a ")),
@@ -93,7 +93,7 @@ assert len(empty) == 0 and empty.used.dtype == "boolean"
 
 func TestAUsersOwnLoaderIsSparedAndTheExportsIsReplaced(t *testing.T) {
 	folder := t.TempDir()
-	files{"load.R": "mine", "load.py": "# Written by 'tailgate export', long ago"}.write(t, folder)
+	contents{"load.R": "mine", "load.py": "# Written by 'tailgate export', long ago"}.write(t, folder)
 	d, err := newDraft(folder)
 	if err != nil {
 		t.Fatal(err)
@@ -103,5 +103,5 @@ func TestAUsersOwnLoaderIsSparedAndTheExportsIsReplaced(t *testing.T) {
 	if err := errors.Join(err, e.writeLoaders(), d.commit(), d.discard()); err != nil || len(e.Spared()) != 1 {
 		t.Fatalf("%v, and spared %v", err, e.Spared())
 	}
-	files{"load.R": "mine", "load.py": string(script)}.wantIn(t, folder)
+	contents{"load.R": "mine", "load.py": string(script)}.wantIn(t, folder)
 }
