@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"tailgate/internal/files"
+	"tailgate/internal/scratch"
 	"tailgate/irl"
 )
 
@@ -43,7 +44,7 @@ func newDraft(folder string) (*draft, error) {
 }
 
 func (d *draft) discard() error {
-	err := os.RemoveAll(d.scratch)
+	err := scratch.Remove(d.scratch)
 	for _, folder := range d.made {
 		_ = os.Remove(folder) // removes only an empty folder, so a finished export stays
 	}
