@@ -55,7 +55,7 @@ func TestASessionIsBackedUpUnlessThatIsTurnedOff(t *testing.T) {
 	r.NoBackup = true
 	expect(t, "running", RunHeadless(t.Context(), study.store, r, false), nil)
 	study.simulate("007", short)
-	backups := must(filepath.Glob(study.path + "-backups/*.db"))
+	backups := must(filepath.Glob(strings.TrimSuffix(study.path, ".db") + "-backups/*.db"))
 	if len(backups) != 1 || ticksIn(t, backups[0], "007") != 180 {
 		t.Errorf("the backups are %q", backups)
 	}
