@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"errors"
@@ -76,10 +77,15 @@ func TestEveryKindOfFileGivesTheSameStates(t *testing.T) {
 func TestDamagedAndSwollenFilesAreRefused(t *testing.T) {
 	content := roadHeader + roadRows(12, 10)
 	packed, book := gzipped(t, content), workbook(t, content)
+	var broken bytes.Buffer
+	archive := zip.NewWriter(&broken)
+	expect.Must(expect.Must(archive.Create("xl/worksheets/sheet1.xml")).Write([]byte("<worksheet xmlns=''><sheetData><row>")))
+	expect.NoError(t, archive.Close())
 	for _, c := range []struct{ name, content, message string }{
 		{"a.csv.gz", packed[:len(packed)-20], "the compressed file is cut short"},
 		{"a.csv.gz", strings.Repeat(gzipped(t, strings.Repeat("\n", 1<<20)), 40), "the compressed file expands to over"},
 		{"a.xlsx", book[:len(book)-100], "the workbook is cut short"},
+		{"a.xlsx", broken.String(), "sheet1.xml does not end"},
 		{"a.xlsx", workbook(t, withCell(content, 9, 3, "far")), `a.xlsx, sheet "Sheet1": line 11, column gap: "far" is not`},
 		{"a.xlsx", workbook(t, strings.Repeat(strings.Repeat("x", 30_000)+"\n", 600)), "too large once unpacked"},
 		{"a.csv", "SQLite format 3\x00", "'tailgate merge' brings it into yours"},

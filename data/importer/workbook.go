@@ -69,7 +69,7 @@ func readWorkbook(ctx context.Context, file csvFile, yield func(Item, error) boo
 
 // sheetsAsCSV returns every sheet with its rows on their own line numbers, and with numbers as they are stored, not as they are shown.
 func sheetsAsCSV(ctx context.Context, path string) (names []string, texts [][]byte, err error) {
-	leftBytes, err := checkWorkbookSize(path)
+	leftBytes, err := checkWorkbook(path)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -99,8 +99,9 @@ func errDamagedWorkbook(cause error) error {
 
 var errLargeWorkbook = errors.New("the workbook is too large once unpacked; save its sheets as CSV")
 
-// checkWorkbookSize returns how much text the workbook may give. The sizes that it reads are enforced on unpacking.
-func checkWorkbookSize(file string) (limitBytes int64, err error) {
+// checkWorkbook refuses one that is swollen or cut short, and returns how much text the workbook may give.
+// The sizes that it reads are enforced on unpacking.
+func checkWorkbook(file string) (limitBytes int64, err error) {
 	info, err := os.Stat(file)
 	if err != nil {
 		return 0, err
@@ -116,14 +117,30 @@ func checkWorkbookSize(file string) (limitBytes int64, err error) {
 		if part.UncompressedSize64 > min(leftBytes, partLimitBytes(strings.ToLower(part.Name))) {
 			return 0, errLargeWorkbook
 		}
-		leftBytes -= part.UncompressedSize64
+		if leftBytes -= part.UncompressedSize64; strings.HasPrefix(part.Name, sheetPartPrefix) && !endsWhole(part) {
+			return 0, errDamagedWorkbook(fmt.Errorf("%s does not end", part.Name))
+		}
 	}
 	return limitBytes, nil
 }
 
+const sheetPartPrefix = "xl/worksheets/sheet"
+
+// endsWhole looks for a sheet's closing tag, since the library takes a sheet that breaks off for one with fewer rows.
+func endsWhole(part *zip.File) bool {
+	const tailBytes = 256
+	xml, err := part.Open()
+	if err != nil {
+		return false
+	}
+	_, skipErr := io.CopyN(io.Discard, xml, max(int64(part.UncompressedSize64)-tailBytes, 0))
+	tail, err := io.ReadAll(xml)
+	return errors.Join(skipErr, err, xml.Close()) == nil && bytes.Contains(tail, []byte("worksheet>"))
+}
+
 func partLimitBytes(name string) uint64 {
 	switch {
-	case strings.HasPrefix(name, "xl/worksheets/sheet"), name == "xl/sharedstrings.xml", path.Dir(name) == "xl/media", path.Dir(name) == "xl/charts":
+	case strings.HasPrefix(name, sheetPartPrefix), name == "xl/sharedstrings.xml", path.Dir(name) == "xl/media", path.Dir(name) == "xl/charts":
 		return maxWorkbookBytes
 	case name == "xl/calcchain.xml": // a line for each formula
 		return 8 * maxPartBytes
