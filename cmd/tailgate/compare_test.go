@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -73,9 +74,9 @@ func TestCompareTheReportAndTheExportAgree(t *testing.T) {
 	text := l.run(append([]string{"compare"}, question...)...).stdout
 	page := filepath.Join(folder, "page.html")
 	l.run(append([]string{"report", "--quick", "-o", page}, question...)...)
-	sentence, _, _ := strings.Cut(text[strings.Index(text, "In simulated participants"):], "Welch")
+	sentence := regexp.MustCompile(`In simulated participants.*? difference \S+ s`).FindString(text)
 	html := fileText(t, page)
-	if at := strings.Index(html, sentence); at < 0 || at > strings.Index(html, "Participants and data quality") || !strings.Contains(text, "over 2 tests") {
+	if at := strings.Index(html, sentence); at <= 0 || at > strings.Index(html, "Participants and data quality") || !strings.Contains(text, "over 2 tests") {
 		t.Errorf("the report does not open with %q, from\n%s", sentence, text)
 	}
 }
