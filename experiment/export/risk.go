@@ -10,6 +10,7 @@ import (
 	"tailgate/data"
 	"tailgate/data/tidy"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/words"
 	"tailgate/irl"
 )
 
@@ -21,20 +22,21 @@ type riskRow struct {
 func (r riskRow) cued() bool   { return r.Cues != nil }
 func (r riskRow) uncued() bool { return r.Cues == nil }
 
-// riskRows makes the test of cues, which is quick. The test without cues takes far longer than a fit, so only a stored one is given.
+// riskRows makes the test of cues, which is quick. The test without cues takes far longer than a fit, so it is given only
+// for those who have had it. If theirs is out of date, it is made again.
 func (e *Export) riskRows(ctx context.Context, subject data.Subject) ([]riskRow, error) {
-	assessment, found, err := e.study.StoredRisk(ctx, subject)
-	if err == nil && !found {
-		var session data.Session
-		session, err = e.study.Store.Session(ctx, subject.Participant)
-		found = slices.ContainsFunc(session.Attempts, func(a data.Attempt) bool {
-			return a.Used && a.Role == data.RoleTrain && a.Condition == subject.Condition && a.Task.Cued()
-		})
-		if found {
-			assessment, err = e.study.Risk(ctx, subject, analysis.RiskRequest{})
-		}
+	session, err := e.study.Store.Session(ctx, subject.Participant)
+	if err != nil {
+		return nil, err
 	}
-	if err != nil || !found {
+	cued := slices.ContainsFunc(session.Attempts, func(a data.Attempt) bool {
+		return a.Used && a.Role == data.RoleTrain && a.Condition == subject.Condition && a.Task.Cued()
+	})
+	if earlier, err := e.study.Store.LatestResults(ctx, subject, "risk"); err != nil || len(earlier) == 0 && !cued {
+		return nil, err
+	}
+	assessment, err := e.study.Risk(ctx, subject, analysis.RiskRequest{})
+	if err != nil {
 		return nil, err
 	}
 	return []riskRow{{modelKey{Subject: subject}, assessment}}, nil
@@ -87,7 +89,7 @@ func riskTable(rows []riskRow) tidy.Table[riskRow] {
 		tidy.Number("p_used", "", "With cues: the two-sided p value of effect against 0", func(r riskRow) float64 { return r.Cues.PUsed }).When(riskRow.cued),
 		tidy.Number("contrast", "m/s^2", "With cues: the slope of the response over the uncertain cues, less effect. A group's caution is minus its mean over that of effect",
 			func(r riskRow) float64 { return r.Cues.Person.Contrast }).When(func(r riskRow) bool { return r.cued() && r.Cues.PCaution != nil }),
-		tidy.Number("p_caution", "", "With cues: the one-sided p value of contrast against 0", func(r riskRow) float64 { return orNaN(r.Cues.PCaution) }).When(riskRow.cued),
+		tidy.Number("p_caution", "", "With cues: the one-sided p value of contrast against 0", func(r riskRow) float64 { return words.OrNaN(r.Cues.PCaution) }).When(riskRow.cued),
 	)
 	listed := map[string]bool{}
 	for _, row := range append([]riskRow{{}}, rows...) {
@@ -110,8 +112,8 @@ func (in interval) columns() []tidy.Column[riskRow] {
 		return irl.Estimate{}
 	}
 	return []tidy.Column[riskRow]{
-		tidy.Number(in.name, in.unit, in.meaning+". Empty if undetermined", func(r riskRow) float64 { return orNaN(of(r).Value) }),
-		tidy.Number(in.name+"_low", in.unit, "The lower end of its 90 % interval", func(r riskRow) float64 { return orNaN(of(r).Low) }),
-		tidy.Number(in.name+"_high", in.unit, "The upper end of its 90 % interval", func(r riskRow) float64 { return orNaN(of(r).High) }),
+		tidy.Number(in.name, in.unit, in.meaning+". Empty if undetermined", func(r riskRow) float64 { return words.OrNaN(of(r).Value) }),
+		tidy.Number(in.name+"_low", in.unit, "The lower end of its 90 % interval", func(r riskRow) float64 { return words.OrNaN(of(r).Low) }),
+		tidy.Number(in.name+"_high", in.unit, "The upper end of its 90 % interval", func(r riskRow) float64 { return words.OrNaN(of(r).High) }),
 	}
 }

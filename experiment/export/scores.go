@@ -1,12 +1,12 @@
 package export
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"tailgate/data/tidy"
 	"tailgate/experiment/analysis"
+	"tailgate/internal/words"
 	"tailgate/irl"
 	"tailgate/sim"
 )
@@ -32,13 +32,6 @@ func newScoreRow(e analysis.Evaluation, s analysis.Scored) scoreRow {
 func (r scoreRow) ranked() bool { return r.rank != nil }
 
 // orNaN gives an empty cell for a value that does not apply.
-func orNaN(value *float64) float64 {
-	if value == nil {
-		return math.NaN()
-	}
-	return *value
-}
-
 // untouched gives another column's score for the model alone, without the feedback law and the regression that share its work.
 func untouched(name, unit string, value func(*irl.Scores) float64) tidy.Column[scoreRow] {
 	return tidy.Number("untouched_"+name, unit, name+" of the model alone, with no law, added braking or regression", func(r scoreRow) float64 { return value(r.Untouched) }).
@@ -67,7 +60,7 @@ func closedLoopColumn(name, unit, meaning string, value func(*irl.ClosedLoop) fl
 var scoresTable = modelTable("scores.csv", slices.Concat(
 	[]tidy.Column[scoreRow]{
 		tidy.Bool("baseline", "Whether it is a baseline", func(r scoreRow) bool { return r.baseline }),
-		tidy.Number("loglik", "nats", "The mean over segments.csv", func(r scoreRow) float64 { return orNaN(r.LogLikelihood) }),
+		tidy.Number("loglik", "nats", "The mean over segments.csv", func(r scoreRow) float64 { return words.OrNaN(r.LogLikelihood) }),
 	},
 	errorColumns("expected_error", "The mean over segments.csv, for %s", func(r scoreRow) *irl.PathError { return r.ExpectedError }),
 	errorColumns("forecast_error", "The mean over segments.csv, for %s", func(r scoreRow) *irl.PathError { return r.ForecastError }),
@@ -85,8 +78,8 @@ var scoresTable = modelTable("scores.csv", slices.Concat(
 			func(r scoreRow) bool { return r.ErrorsComparable }).When(func(r scoreRow) bool { return r.SegmentSteps > 0 }),
 		tidy.Text("loglik_comparable_with", "The participant's other models with the same segments and libraries",
 			func(r scoreRow) string { return strings.Join(r.LogLikelihoodPeers, " ") }),
-		tidy.Number("law_share", "0 to 1", "A feedback law's share in the closed-loop driving", func(r scoreRow) float64 { return orNaN(r.LawShare) }),
-		tidy.Number("regression_share", "0 to 1", "A regression's share in the forecast", func(r scoreRow) float64 { return orNaN(r.RegressionShare) }),
+		tidy.Number("law_share", "0 to 1", "A feedback law's share in the closed-loop driving", func(r scoreRow) float64 { return words.OrNaN(r.LawShare) }),
+		tidy.Number("regression_share", "0 to 1", "A regression's share in the forecast", func(r scoreRow) float64 { return words.OrNaN(r.RegressionShare) }),
 		untouched("forecast_error_x", "m", func(s *irl.Scores) float64 { return s.ForecastError.XM }),
 		untouched("closed_loop_x_rel_rmse", "m", func(s *irl.Scores) float64 { return s.ClosedLoop.XRelRMSEM }),
 		untouched("closed_loop_collisions", "", func(s *irl.Scores) float64 { return float64(s.ClosedLoop.Collisions) }),

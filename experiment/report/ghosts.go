@@ -7,6 +7,7 @@ import (
 
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/figure"
+	"tailgate/internal/words"
 	"tailgate/irl"
 )
 
@@ -21,13 +22,6 @@ func accelSpread(s irl.Scores, person irl.Following) float64 {
 		return math.NaN()
 	}
 	return s.ClosedLoop.AccelSDMps2 / person.AccelSDMps2
-}
-
-func orNaN(value *float64) float64 {
-	if value == nil {
-		return math.NaN()
-	}
-	return *value
 }
 
 // untouched is a score of the model alone.
@@ -57,9 +51,9 @@ func (s sample) untouchedBlocks() []figure.Block {
 		header string
 		score
 	}{
-		{"Law's share of the driving", score{of: func(s irl.Scores) float64 { return orNaN(s.LawShare) }}},
+		{"Law's share of the driving", score{of: func(s irl.Scores) float64 { return words.OrNaN(s.LawShare) }}},
 		{withUnit(closedLoop.name, "m"), closedLoop}, {"Untouched (m)", closedLoop.untouched()},
-		{"Regression's share of the forecast", score{of: func(s irl.Scores) float64 { return orNaN(s.RegressionShare) }, ofSegments: true}},
+		{"Regression's share of the forecast", score{of: func(s irl.Scores) float64 { return words.OrNaN(s.RegressionShare) }, ofSegments: true}},
 		{withUnit(forecastX.name, "m"), forecastX}, {"Untouched (m)", forecastX.untouched()},
 	}
 	t.Header = []string{"Model"}

@@ -161,7 +161,7 @@ func ownScoresTable(evaluation analysis.Evaluation) figure.Table {
 		t.Rows = append(t.Rows, append(row, decimals(2)(accelSpread(s, evaluation.Human)), collisions, logLikelihood))
 	}
 	for _, s := range evaluation.Scored {
-		name, logLikelihood := s.Name, decimals(2)(orNaN(s.LogLikelihood))
+		name, logLikelihood := s.Name, decimals(2)(words.OrNaN(s.LogLikelihood))
 		if s.LawShare != nil && s.RegressionShare != nil {
 			name += fmt.Sprintf("\nlaw's share %.2f, regression's %.2f", *s.LawShare, *s.RegressionShare)
 		}

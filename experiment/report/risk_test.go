@@ -22,8 +22,8 @@ func TestACuedStudyOfEightShowsWeightsAndWhetherTheyRepeat(t *testing.T) {
 	if len(failed) > 0 {
 		t.Fatal(failed)
 	}
-	// The drivers are all alike, so whatever tells them apart in one phase is noise.
-	wantText(t, l.page(r), "Across 8 participants: no evidence of caution", "Weight given to each cue: ", "The CVaR level of rs is ", "Fieller",
+	// The drivers are all sim:cautious, so whatever tells them apart in one phase is noise.
+	wantText(t, l.page(r), "Across 8 participants: cautious, by 0.", "Weight given to each cue: ", "The CVaR level of rs is ", "Fieller",
 		"Does it repeat?", "mean time gap", "weight of too_far", "caution, as its contrast", "What does not repeat from one phase to the next",
 		"not: p neutral", "not: greatest chance of")
 }

@@ -9,6 +9,14 @@ import (
 // Undefined stands where the data give no value.
 const Undefined = "–"
 
+// OrNaN turns a value that is absent into one that is written as [Undefined], or as an empty cell.
+func OrNaN(value *float64) float64 {
+	if value == nil {
+		return math.NaN()
+	}
+	return *value
+}
+
 // Decimal writes a number with a true minus sign, which a value that rounds to zero does not get.
 func Decimal(value float64, places int) string {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
