@@ -40,11 +40,13 @@ SELECT participant, s.source = 'simulated' AS simulated, p.excluded_because IS N
 FROM sessions s JOIN participants p USING (participant);
 
 -- Each attempt with its participant. used marks the last complete attempt at a phase.
+-- The blocks into which import splits a road's phase count as that phase.
 CREATE VIEW phases AS
 SELECT s.participant, p.simulated, p.excluded,
        a.status = 'complete' AND NOT EXISTS (
            SELECT 1 FROM attempts later
-           WHERE (later.session_id, later.condition, later.phase) = (a.session_id, a.condition, a.phase)
+           WHERE (later.session_id, later.condition) = (a.session_id, a.condition)
+             AND (later.phase = a.phase OR instr(a.phase, later.phase || ' block ') = 1 AND json_extract(a.task, '$.unscripted'))
              AND later.attempt > a.attempt AND later.status = 'complete') AS used,
        a.*, p.attributes, (SELECT group_concat(DISTINCT name) FROM flags WHERE attempt_id = a.id) AS flags
 FROM attempts a JOIN sessions s ON s.id = a.session_id JOIN people p USING (participant);
