@@ -144,7 +144,7 @@ func (r *receiver) find(in incoming, wanted string) (Session, error) {
 	if in.byID {
 		look(`participant = ?`, wanted)
 	} else {
-		look(`identity = ?`, in.Identity)
+		look(`identity = ? AND identity != ''`, in.Identity) // SQLite uses a partial index only if the query repeats its condition
 	}
 	// Positions that two studies both imported have an identity in each.
 	if in.Driver == "" && (!in.byID || in.replace) {
