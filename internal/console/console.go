@@ -19,13 +19,13 @@ const (
 	usualWidth = 80
 )
 
-// Width returns the columns of a terminal that takes ANSI escape codes, or 0 for anything else, such as a log.
+// Width returns the columns of a terminal, or 0 for anything else, such as a log.
 func Width(w io.Writer) int {
 	file, isFile := w.(*os.File)
 	if columns, err := strconv.Atoi(os.Getenv(widthVariable)); err == nil && file == os.Stderr {
 		return columns
 	}
-	if !isFile || !term.IsTerminal(int(file.Fd())) || !enableANSI(file) {
+	if !isFile || !term.IsTerminal(int(file.Fd())) {
 		return 0
 	}
 	if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {

@@ -8,8 +8,6 @@ import (
 	"runtime"
 )
 
-func enableANSI(*os.File) bool { return true }
-
 // ClosesOnExit reports whether the terminal's window will vanish with this program. That happens only on Windows.
 func ClosesOnExit() bool { return false }
 

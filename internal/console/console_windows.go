@@ -13,12 +13,6 @@ import (
 
 var consoleProcessList = windows.NewLazySystemDLL("kernel32.dll").NewProc("GetConsoleProcessList")
 
-func enableANSI(file *os.File) bool {
-	var mode uint32
-	handle := windows.Handle(file.Fd())
-	return windows.GetConsoleMode(handle, &mode) == nil && windows.SetConsoleMode(handle, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
-}
-
 // ClosesOnExit reports whether the console's window will vanish with this program, as after a double-click or from a shortcut.
 // A scheduled task has a console to itself too, but has arguments and is not started by Explorer.
 func ClosesOnExit() bool {
