@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"tailgate/cmd/internal/progress"
 	"tailgate/cmd/internal/version"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
@@ -53,12 +54,12 @@ func (a *app) analyse(store *data.Store, work func(analysis.Study) error) error 
 // eachSubject does the work on every core, with a progress bar, and reports each subject that failed.
 // Its error, an exit status unless the work was interrupted, is for after the results are printed.
 func (a *app) eachSubject(ctx context.Context, doing string, subjects []data.Subject, work func(int, data.Subject) error) (failures []error, err error) {
-	bar := a.newProgress(doing, len(subjects))
+	bar := progress.New(a.stderr, doing, len(subjects))
 	failures = analysis.Each(ctx, subjects, func(i int, subject data.Subject) error {
-		defer bar.advance()
+		defer bar.Advance()
 		return work(i, subject)
 	})
-	bar.finish()
+	bar.Finish()
 	if ctx.Err() != nil {
 		return failures, errInterrupted
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"tailgate/cmd/internal/progress"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/experiment/protocol"
@@ -116,10 +117,10 @@ func (a *app) power(ctx context.Context, request powerRequest) error {
 	slices.Sort(lengths)
 	for _, maneuvers := range slices.Compact(lengths) {
 		length := printout.Minutes(float64(maneuvers) * maneuverS)
-		bar := a.newProgress("simulating "+length+" minutes", plan.Drivers)
-		plan.Progress = bar.advance
+		bar := progress.New(a.stderr, "simulating "+length+" minutes", plan.Drivers)
+		plan.Progress = bar.Advance
 		power, err := plan.Simulate(ctx, maneuvers)
-		bar.finish()
+		bar.Finish()
 		if err != nil {
 			return fmt.Errorf("with %s minutes of training: %w", length, err)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"tailgate/cmd/internal/progress"
 	"tailgate/data"
 	"tailgate/experiment/analysis"
 	"tailgate/internal/printout"
@@ -77,10 +78,10 @@ func (a *app) risk(ctx context.Context, study analysis.Study, subjects []data.Su
 	failures := make([]error, len(subjects))
 	for i, subject := range subjects {
 		// A test may stop early, so there is no total to count toward.
-		refits := a.newProgress(fmt.Sprintf("testing %s (%d of %d), refits", subject.Label(), i+1, len(subjects)), unknownTotal)
-		request.Progress = refits.advance
+		refits := progress.New(a.stderr, fmt.Sprintf("testing %s (%d of %d), refits", subject.Label(), i+1, len(subjects)), progress.UnknownTotal)
+		request.Progress = refits.Advance
 		assessment, err := study.Risk(ctx, subject, request)
-		refits.finish()
+		refits.Finish()
 		if failures[i] = err; err == nil {
 			assessed = append(assessed, analysis.Assessed{Subject: subject, RiskAssessment: assessment})
 		}
