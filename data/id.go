@@ -86,9 +86,7 @@ func enrol(tx *sql.Tx, id string) error {
 func (s *Store) NumberWarning(ctx context.Context, id string) (warning string) {
 	// A study that cannot be read gives no warning; the work itself will say what is wrong.
 	_ = s.read(ctx, func(tx *sql.Tx) (err error) {
-		if warning, err = numberWarning(tx, normalID(id)); warning != "" {
-			warning = "warning: " + warning
-		}
+		warning, err = numberWarning(tx, normalID(id))
 		return err
 	})
 	return warning

@@ -79,7 +79,7 @@ func newRecorder(store *Store, session Session, lock *sessionLock) *Recorder {
 		r.attempts = append(r.attempts, &liveAttempt{Attempt: a})
 	}
 	store.recorders.Add(1)
-	r.checkpoint() // gives the watch for overwriting something to miss
+	r.checkpoint() // puts the session in the file itself, where overwriteWatch looks for it
 	go r.keepWriting(ctx)
 	return r
 }
@@ -258,7 +258,7 @@ func (r *Recorder) Close(ctx context.Context) (err error) {
 		if r.commit(ctx); r.Fault() == nil {
 			r.commit(ctx) // the record of a recovery, and a last look at the file
 		}
-		if fault := r.Fault(); fault != nil {
+		if fault := cmp.Or(r.Fault(), r.readBack(ctx)); fault != nil {
 			r.takeQueue()
 			if err = r.rescue(ctx, fault.Error(), rescueFolders(r.home)[1:]); err == nil {
 				r.settle(nil, nil)

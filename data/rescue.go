@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/mattn/go-sqlite3"
 )
 
 const (
@@ -66,6 +68,19 @@ func (r *Recorder) followStudy(ctx context.Context) error {
 		return r.rescue(ctx, fmt.Sprintf("%s %s during the session", name, found), rescueFolders(path))
 	}
 	return nil
+}
+
+// readBack fails if the session's ticks can no longer be read, as when the file was damaged in a way that went unnoticed.
+func (r *Recorder) readBack(ctx context.Context) error {
+	s := r.store
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	var ticks int
+	err := s.readers.QueryRowContext(ctx, `SELECT count(*) FROM ticks WHERE attempt_id IN (SELECT id FROM attempts WHERE session_id = ?)`, r.session.id).Scan(&ticks)
+	if sqliteCode(err) != sqlite3.ErrCorrupt {
+		return nil
+	}
+	return s.explain(err)
 }
 
 // rescue moves the store to a new file in the first folder that has room. The file gets the whole study,
@@ -127,16 +142,16 @@ func (s *Store) newRescueFile(ctx context.Context, folder string, whole bool) (*
 func (r *Recorder) moveInto(ctx context.Context, target *Store, cause string) error {
 	var lock *sessionLock
 	var added map[*liveAttempt]AttemptID
-	holds := "the whole study"
+	alone := false
 	err := target.writeWithin(ctx, recorderPatience, func(tx *sql.Tx) error {
 		batches := r.writing
 		there, err := column[int64](tx, `SELECT id FROM sessions WHERE identity = ?`, r.session.Identity)
-		if err == nil && len(there) == 0 {
-			holds, batches = "this session alone", slices.Concat(r.saved, r.writing)
+		if alone = len(there) == 0; err == nil && alone {
+			batches = slices.Concat(r.saved, r.writing)
 			_, err = insertParticipant(tx, r.session)
 		}
 		if err == nil {
-			added, err = r.insertAll(tx, batches, len(there) == 0)
+			added, err = r.insertAll(tx, batches, alone)
 		}
 		if err == nil {
 			lock, err = target.lock(r.session.id)
@@ -147,12 +162,19 @@ func (r *Recorder) moveInto(ctx context.Context, target *Store, cause string) er
 		return errors.Join(err, lock.release())
 	}
 	_ = r.lock.release() // its folder may be gone
+	holds, rest := "the whole study", ""
+	if alone {
+		holds = "this session alone"
+		if backups := backupsOf(r.home); len(backups) > 0 {
+			rest = fmt.Sprintf(" (if earlier sessions are missing, merge the backup %s too)", backups[len(backups)-1])
+		}
+	}
 	r.lock, r.home, r.overwrite = lock, target.path, overwriteWatch{session: r.session, ticks: -1}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.committed(added)
 	r.rescuedTo = target.path
-	r.rescueNotice = fmt.Sprintf("%s, so %s is saved in the rescue file %s; bring it home with: tailgate merge \"%[3]s\" --db \"%[4]s\"",
-		cause, holds, target.path, r.study)
+	r.rescueNotice = fmt.Sprintf("%s, so %s is saved in the rescue file %s%s; bring it home with: tailgate merge \"%[3]s\" --db \"%[5]s\"",
+		cause, holds, target.path, rest, r.study)
 	return nil
 }

@@ -100,6 +100,44 @@ func TestASessionOutlivesItsFile(t *testing.T) {
 	}
 }
 
+// A sync tool may take the file during a phase, and bring it back with another laptop's work in it.
+func TestACopyThatHoldsAsMuchOfTheSessionIsNoticedToo(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	expect.NoError(t, s.Backup(ctx))
+	r, path := start(t, s, "b"), s.path
+	a, ticks := phase("train", 4)
+	r.BeginAttempt(a)
+	feed(r, ticks[:100])
+	expect.NoError(t, r.Flush(ctx))
+	feed(r, ticks[100:200])
+	expect.NoError(t, r.Flush(ctx))
+	elsewhere := filepath.Join(t.TempDir(), "study.db")
+	expect.NoError(t, os.WriteFile(elsewhere, expect.Must(os.ReadFile(path)), 0o600))
+	laptop := expect.Must(Open(ctx, elsewhere))
+	recorded(t, laptop, "y")
+	expect.NoError(t, errors.Join(laptop.Close(), os.WriteFile(path, expect.Must(os.ReadFile(elsewhere)), 0o600)))
+	waitFor(t, "the rescue", func() bool { return r.RescuedTo() != "" })
+	feed(r, ticks[200:])
+	r.EndAttempt(StatusComplete, Timing{})
+	expect.NoError(t, r.Close(ctx))
+	if got := sound(t, r.RescuedTo()) + ", " + sound(t, path); got != "b:complete, b:none y:complete" || !strings.Contains(r.RescueNotice(), backupsOf(path)[0]) {
+		t.Errorf("the files hold %q; the notice is %q", got, r.RescueNotice())
+	}
+}
+
+func TestASessionThatCannotBeReadBackIsRescued(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	r := start(t, s, "b")
+	a, ticks := phase("train", 4)
+	drive(r, a, ticks, StatusComplete)
+	expect.NoError(t, r.Flush(ctx))
+	expect.Must(outsider(t, s.path).Exec(`PRAGMA writable_schema = 1; UPDATE sqlite_schema SET rootpage = (SELECT rootpage FROM sqlite_schema WHERE name = 'notes')
+		WHERE name = 'ticks'; PRAGMA schema_version = 1000`))
+	if expect.NoError(t, r.Close(ctx)); r.RescuedTo() == "" || sound(t, r.RescuedTo()) != "b:complete" {
+		t.Errorf("the notice is %q", r.RescueNotice())
+	}
+}
+
 // copyOf copies a study with its log.
 func copyOf(t *testing.T, path string) string {
 	t.Helper()

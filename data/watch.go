@@ -7,13 +7,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"syscall"
 	"time"
-
-	"github.com/mattn/go-sqlite3"
 
 	"tailgate/data/internal/folder"
 	"tailgate/internal/files"
@@ -27,7 +24,7 @@ func (s *Store) FolderWarning() string {
 	if how == "" {
 		return ""
 	}
-	return fmt.Sprintf("warning: %s is in a folder that is %s, where a study in use can be replaced or damaged; "+
+	return fmt.Sprintf("%s is in a folder that is %s, where a study in use can be replaced or damaged; "+
 		"record on a local disk with --db, and copy or merge the study afterwards", s.name, how)
 }
 
@@ -118,65 +115,6 @@ func (f *studyFile) close() error {
 		err = errors.Join(err, f.writer.Close())
 	}
 	return err
-}
-
-// settleTime is how long a file must stay unchanged for a copy onto it to count as finished.
-const settleTime = 100 * time.Millisecond
-
-// overwriteWatch notices content copied onto a study during a session, which leaves it the same file to the system.
-// The sign is that the file itself, read without its log, holds less of the session than it did.
-type overwriteWatch struct {
-	session      Session
-	last         fs.FileInfo
-	ticks        int // of the session in the file itself; -1 if it is not there
-	checkpointed int // frames of the log that were in the file
-}
-
-func (o *overwriteWatch) look(f *studyFile) {
-	changed := func() bool {
-		now, err := os.Stat(f.path)
-		differs := err == nil && (o.last == nil || now.Size() != o.last.Size() || !now.ModTime().Equal(o.last.ModTime()))
-		if differs {
-			o.last = now
-		}
-		return differs
-	}
-	for suspected := false; ; suspected = true {
-		var busy, frames, checkpointed int
-		_ = f.writer.QueryRow(`PRAGMA wal_checkpoint(NOOP)`).Scan(&busy, &frames, &checkpointed) // zeros, if the content is no study's
-		fresh := changed()
-		// A checkpoint that a reader cut short leaves the file meaningless without its log.
-		cutShort := checkpointed != o.checkpointed && 0 < checkpointed && checkpointed < frames
-		if o.checkpointed = checkpointed; !fresh && !suspected {
-			return
-		}
-		ticks, err := o.ticksIn(f.path)
-		// Other errors, such as a page that a failed checkpoint left torn, say nothing of whose content it is.
-		readable := slices.Contains([]sqlite3.ErrNo{0, sqlite3.ErrError, sqlite3.ErrNotADB}, sqliteCode(err))
-		switch {
-		case ticks >= o.ticks || cutShort || !fresh && !readable:
-			o.ticks = ticks
-			return
-		case !fresh:
-			f.watch.mu.Lock()
-			defer f.watch.mu.Unlock()
-			f.watch.disown(overwritten)
-			return
-		}
-		if time.Sleep(settleTime); f.watch.look() != inPlace {
-			return
-		}
-	}
-}
-
-func (o *overwriteWatch) ticksIn(path string) (ticks int, err error) {
-	db := connect(path, "mode=ro&immutable=1")
-	err = db.QueryRow(`SELECT (SELECT coalesce(sum(ticks), 0) FROM attempts WHERE session_id = s.id) FROM sessions s
-		WHERE id = ? AND started_at = ? AND participant = ?`, o.session.id, stamp(o.session.StartedAt), o.session.Participant).Scan(&ticks)
-	if err = errors.Join(err, db.Close()); err != nil {
-		return -1, err
-	}
-	return ticks, nil
 }
 
 // awaitLiveSessions gives a running session time to notice that its file was replaced just now.

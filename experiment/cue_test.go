@@ -1,12 +1,16 @@
 package experiment
 
 import (
+	"encoding/json"
 	"fmt"
+	"net"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"tailgate/data"
+	"tailgate/experiment/internal/marker"
 	"tailgate/input"
 	"tailgate/sim"
 )
@@ -19,7 +23,9 @@ phases = [{role = "familiarize", duration_s = 3}, {role = "train", duration_s = 
 
 func TestCuesAreTaughtShownInTheirTimeAndStored(t *testing.T) {
 	study := newStudy(t)
-	s := study.sit(study.request("p", Keyboard, cuedShort))
+	receiver := must(net.ListenPacket("udp", "127.0.0.1:0"))
+	defer func() { _ = receiver.Close() }()
+	s := study.sit(study.request("p", Keyboard, fmt.Sprintf("markers.udp = %q%s", receiver.LocalAddr(), cuedShort)))
 	s.shows("NEXT move is to brake")
 	s.press(input.Confirm, input.Confirm)
 	expect(t, "the cue during the countdown", s.Frame().State.Cue, sim.Cue{})
@@ -51,6 +57,19 @@ func TestCuesAreTaughtShownInTheirTimeAndStored(t *testing.T) {
 	if len(want) == 0 || !slices.Equal(got, want) {
 		t.Errorf("cue events %q, want %q", got, want)
 	}
+	_ = receiver.SetDeadline(time.Now().Add(time.Minute))
+	var sent []string
+	for m := (marker.Marker{}); m.Event != "phase_end" || m.Phase != "train"; {
+		datagram := make([]byte, 1024)
+		n, _, err := receiver.ReadFrom(datagram)
+		if err != nil || json.Unmarshal(datagram[:n], &m) != nil {
+			t.Fatalf("got %q and %v", datagram[:n], err)
+		}
+		if m.Event == "cue" && m.Phase == "train" {
+			sent = append(sent, fmt.Sprint(m.Tick, " ", m.Detail))
+		}
+	}
+	expect(t, "cue markers", fmt.Sprint(sent), fmt.Sprint(want))
 }
 
 func TestEachPersonAndPhaseHasItsOwnCuesWhichResumingKeeps(t *testing.T) {

@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 	"path/filepath"
+	"time"
 
 	"tailgate/data"
 	"tailgate/experiment/snapshot"
@@ -13,6 +14,9 @@ const (
 	giveUpAdvice = "the session will end as soon as it is saved; to save it in a rescue file elsewhere, close the window or press Ctrl-C again"
 	rescuePrefix = "Saving to the rescue file "
 )
+
+// backupAfterStop is how long a backup may go on after Ctrl-C.
+const backupAfterStop = 3 * time.Second
 
 // guardStudy warns of what puts a study at risk, and arranges its backup.
 func (s *Session) guardStudy(ctx context.Context, store *data.Store) {
@@ -27,10 +31,15 @@ func (s *Session) guardStudy(ctx context.Context, store *data.Store) {
 		}
 	}
 	s.backUp = func() {
-		if r.NoBackup || ctx.Err() != nil { // Ctrl-C does not wait for a copy
+		if r.NoBackup {
 			return
 		}
-		if err := store.Backup(ctx); err != nil && ctx.Err() == nil {
+		copying, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+		defer giveUp()
+		defer context.AfterFunc(ctx, func() { time.AfterFunc(backupAfterStop, giveUp) })()
+		if err := store.Backup(copying); copying.Err() != nil && err != nil {
+			r.Say("no backup was made, since it would have kept you waiting")
+		} else if err != nil {
 			r.Say("warning: %v", err)
 		}
 	}

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -59,5 +60,15 @@ func TestASessionIsBackedUpUnlessThatIsTurnedOff(t *testing.T) {
 	if len(backups) != 1 || ticksIn(t, backups[0], "007") != 180 {
 		t.Errorf("the backups are %q", backups)
 	}
-	study.hasSaid("warning: " + study.store.NumberWarning(t.Context(), "007") + "\n")
+	study.hasSaid(`warning: R, pandas and spreadsheets read the IDs "007" and "7" as one number`)
+	expect(t, "a doubled word", strings.Contains(study.said.String(), "warning: warning"), false)
+}
+
+func TestASessionEndedByCtrlCIsBackedUp(t *testing.T) {
+	study := newStudy(t)
+	ctx, stop := context.WithCancel(t.Context())
+	s := must(Start(ctx, study.store, study.request("p", Keyboard, short)))
+	stop()
+	expect(t, "closing", s.Close(), nil)
+	expect(t, "backups", len(must(filepath.Glob(strings.TrimSuffix(study.path, ".db")+"-backups/*.db"))), 1)
 }

@@ -30,7 +30,7 @@ func newRenameCommand(a *app) *cobra.Command {
 				}
 				fmt.Fprintf(a.stdout, "%s is now %s.\n", args[0], newID)
 				if warning := store.NumberWarning(cmd.Context(), newID); warning != "" {
-					a.warnf("%s", warning)
+					a.warnf("warning: %s", warning)
 				}
 				return nil
 			})
