@@ -19,6 +19,8 @@ const (
 	exclusionField field = "the exclusion"
 	// receivedIDField marks an ID that came from another study with no record of the IDs before it.
 	receivedIDField field = "the ID as received"
+	// replacedField counts the digests of imported attempts that a correction has replaced.
+	replacedField field = "a replaced attempt"
 )
 
 func attributeField(name string) field { return field("the attribute " + name) }
@@ -126,9 +128,14 @@ func newcomerHistory(in Session, id string) history {
 // markReceived notes an ID that comes with no record of those before it. Version 1 kept none, so when
 // such a study later has another ID for the session, that can only be taken for a rename.
 func (h history) markReceived(in Session) {
-	if parseHistory(in.History, nil, "").count(idField, in.Participant) == 0 {
+	if !in.recordsID() {
 		h.holds(receivedIDField, in.Participant)
 	}
+}
+
+// recordsID reports whether a session's stored history has its present ID.
+func (session Session) recordsID() bool {
+	return parseHistory(session.History, nil, "").count(idField, session.Participant) > 0
 }
 
 // reconcile takes the exclusion and the attributes that changed only on the other side, and reports whether the ID did.
@@ -151,8 +158,12 @@ func (r *receiver) reconcile(stored Session, in incoming) (rename bool, err erro
 		return our != their && theySaw && !weSaw
 	}
 	id := stored.Participant
-	if !in.byID && id != in.Participant {
-		if rename = takeTheirs(idField, strings.TrimPrefix(id, r.naming.Prefix), in.Participant); rename {
+	if our := strings.TrimPrefix(id, r.naming.Prefix); !in.byID && id != in.Participant && our != in.Participant {
+		// Version 1 kept no record of renames, so its ID is known to be older or newer only from what we have seen of it.
+		seen, received := ours.count(idField, in.Participant) > 0, ours.count(receivedIDField, our) > 0
+		if !in.recordsID() && (seen && received || !seen && !received && !stored.recordsID()) {
+			r.warn("has the ID %q there, and nothing shows which is newer; ours is kept, so rename them if it is the wrong one", in.Participant)
+		} else if rename = takeTheirs(idField, our, in.Participant); rename {
 			merged.markReceived(in.Session)
 		}
 	}

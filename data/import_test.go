@@ -3,6 +3,7 @@ package data
 import (
 	"errors"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -46,6 +47,36 @@ func TestACorrectedFileReplacesAnImportOnlyWhenAsked(t *testing.T) {
 	faulty.Session.Participant, faulty.Replace = "driven", true
 	_, err = s.Import(ctx, faulty)
 	expect.Error(t, err, "already has data")
+}
+
+func TestACorrectionTravelsByMergeAndAnOldCopyDoesNotUndoIt(t *testing.T) {
+	s, laptop, ctx := newStore(t), newStore(t), t.Context()
+	faulty, corrected := file("p1", "train", "train block 2", "test"), file("p1", "train", "test")
+	faulty.Recordings[0].Ticks[7].State.Follower.XM -= 55
+	faulty.Replace, corrected.Replace = true, true
+	expect.Must(laptop.Import(ctx, faulty))
+	expect.NoError(t, laptop.AddResults(ctx, Subject{Participant: "p1"}, fit("rs", "1", 1, 2)))
+	merged(t, s, laptop, Naming{})
+	for _, next := range []Imported{corrected, faulty} {
+		old := clone(t, laptop)
+		expect.Must(laptop.Import(ctx, next))
+		wantMerge(t, laptop, s, Naming{}, "")
+		merged(t, s, laptop, Naming{})
+		wantMerge(t, s, old, Naming{}, "")
+		if !reflect.DeepEqual(content(t, s), content(t, laptop)) {
+			t.Error("the studies differ")
+		}
+	}
+}
+
+func TestTwoPeopleImportedUnderOneIDInOneSecondAreNotFused(t *testing.T) {
+	s := newStore(t)
+	dark, lit := file("p1", "train"), file("p1", "train")
+	dark.Session.StartedAt, lit.Session.StartedAt = time.Unix(1e9, 0), time.Unix(1e9, 0)
+	lit.Recordings[0].Attempt.Condition, lit.Recordings[0].Ticks = "lit", lit.Recordings[0].Ticks[:90]
+	expect.Must(s.Import(t.Context(), dark))
+	_, err := s.Import(t.Context(), lit)
+	expect.Error(t, err, "somebody else")
 }
 
 func TestTheSameFileImportedTwiceIsOnePerson(t *testing.T) {

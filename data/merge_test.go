@@ -103,7 +103,7 @@ func TestChangesMadeByTheReleaseArrive(t *testing.T) {
 	expect.Must(edit.Exec(`PRAGMA foreign_keys = 1; UPDATE participants SET participant = 's20', folded = 's20', excluded_because = NULL WHERE participant = 's02';
 		INSERT INTO notes (participant, written_at, text) VALUES ('s20', '2030-01-01T00:00:00Z', 'Included again after being excluded because: a rehearsal')`))
 	wantMerge(t, s, laptop, Naming{}, "included again; 1 new note; renamed from s02")
-	wantMerge(t, s, stale, Naming{}, "")
+	wantMerge(t, s, stale, Naming{}, `s20 has the ID "s02" there, and nothing shows which is newer; ours is kept, so rename them if it is the wrong one`)
 }
 
 func TestOneSidedChangesArriveAndOldCopiesUndoNothing(t *testing.T) {
@@ -180,6 +180,18 @@ func TestTwoPeopleWithOneIDAreRefusedUntilOneIsRenamed(t *testing.T) {
 	wantMerge(t, s, laptop, Naming{Prefix: "b-"}, "renamed from b-P1; renamed from b-p2")
 }
 
+func TestPrefixesDoNotPileUpWhenTwoStudiesMergeEachOther(t *testing.T) {
+	a, b := newStore(t), newStore(t)
+	recorded(t, a, "p1")
+	recorded(t, b, "p1")
+	wantMerge(t, a, b, Naming{Prefix: "b-"}, "b-p1 +1")
+	wantMerge(t, b, a, Naming{Prefix: "a-"}, "a-p1 +1; renamed from p1")
+	wantMerge(t, a, b, Naming{Prefix: "b-"}, "renamed from p1")
+	wantMerge(t, b, a, Naming{Prefix: "a-"}, "")
+	expect.Must(a.Sessions(t.Context(), "a-p1", "b-p1"))
+	expect.Must(b.Sessions(t.Context(), "a-p1", "b-p1"))
+}
+
 func TestReleasedSessionsAreToldApartByTheirConditions(t *testing.T) {
 	s, path := newStore(t), filepath.Join(release.Unpack(t), "study.db")
 	for _, edit := range []string{`conditions = '["on"]'`, `protocol = replace(protocol, 'brake_lights = false', 'brake_lights = true')`} {
@@ -199,7 +211,7 @@ func TestTheRemovedDoNotComeBack(t *testing.T) {
 	recorded(t, laptop, "p2", Ghost{Participant: "gone", Model: "rs"})
 	expect.NoError(t, errors.Join(laptop.Rename(ctx, "gone", "withdrawn"), laptop.AddResults(ctx, Subject{Participant: "p2"}, fit("rs", "withdrawn", 1, 2))))
 	expect.Must(laptop.writer.Exec(`UPDATE sessions SET protocol = 'participant = "withdrawn"'`))
-	wantMerge(t, s, laptop, Naming{}, "withdrawn was removed from "+s.name+", and is not brought back; p2 +1")
+	wantMerge(t, s, laptop, Naming{}, "withdrawn was removed from "+s.name+", and is not brought back; only another study can take them in; p2 +1")
 	if strings.Contains(fmt.Sprintf("%s", content(t, s)), "withdrawn") {
 		t.Error("a trace of them arrived")
 	}

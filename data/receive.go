@@ -21,6 +21,15 @@ type Naming struct {
 
 func (n Naming) apply(id string) (string, error) { return ParseID(cmp.Or(n.Renames[id], n.Prefix+id)) }
 
+// afterRename returns the ID here of someone who was renamed there. Only those who have the prefix keep it,
+// or two studies that merge each other would lengthen every ID each time.
+func (n Naming) afterRename(here, there string) string {
+	if strings.HasPrefix(here, n.Prefix) && !strings.HasPrefix(there, n.Prefix) {
+		return normalID(cmp.Or(n.Renames[there], n.Prefix+there))
+	}
+	return normalID(cmp.Or(n.Renames[there], there))
+}
+
 // Arrival is what became of one session from another study or a file.
 type Arrival struct {
 	Participant string   `json:"participant"` // the ID here
@@ -92,7 +101,7 @@ func (r *receiver) receive(ctx context.Context, in incoming) error {
 		return err
 	}
 	if stored.id != 0 {
-		return r.update(stored, in, wanted)
+		return r.update(stored, in)
 	}
 	if !in.byID {
 		if r.arrival().Removed, err = wasRemoved(r.tx, in.Session, in.digests); err != nil {
@@ -101,7 +110,7 @@ func (r *receiver) receive(ctx context.Context, in incoming) error {
 	}
 	if r.arrival().Removed {
 		r.ids[in.Participant], r.removed = "", append(r.removed, in.Participant)
-		r.warn("was removed from %s, and is not brought back", r.store.name)
+		r.warn("was removed from %s, and is not brought back; only another study can take them in", r.store.name)
 		return nil
 	}
 	return r.add(in, wanted)
@@ -152,8 +161,10 @@ func (r *receiver) find(in incoming, wanted string) (Session, error) {
 			look(`driver = '' AND id IN (SELECT session_id FROM attempts WHERE import_digest = ?)`, digest)
 		}
 	}
-	if in.Driver == "" && in.derived {
-		look(`driver = '' AND participant = ? AND started_at = ?`, wanted, stamp(in.StartedAt))
+	// A correction to such an export changes its identity. The phase tells apart two people who were imported in one second.
+	if in.Driver == "" && in.derived && len(in.Attempts) > 0 {
+		look(`driver = '' AND participant = ? AND started_at = ? AND id IN (SELECT session_id FROM attempts WHERE condition = ? AND phase = ?)`,
+			wanted, stamp(in.StartedAt), in.Attempts[0].Condition, in.Attempts[0].Phase)
 	}
 	if err != nil || len(ids) == 0 {
 		return Session{}, err
@@ -187,7 +198,7 @@ func (r *receiver) add(in incoming, wanted string) error {
 		return err
 	}
 	r.arrival().New, r.ids[in.Participant], r.protocols[stored.id] = true, wanted, r.shared.share(in.Protocol)
-	return r.receiveAttempts(stored, in)
+	return r.receiveAttempts(&stored, in)
 }
 
 // stillTaken reports whether somebody else has an ID. A session that ended before its first phase gives the ID up,
@@ -216,9 +227,9 @@ func (r *receiver) standIn(theirs, from, to string) string {
 }
 
 // update brings a stored session up to date with another copy of it.
-func (r *receiver) update(stored Session, in incoming, wanted string) error {
+func (r *receiver) update(stored Session, in incoming) error {
 	r.arrival().Participant, r.ids[in.Participant] = stored.Participant, stored.Participant
-	if err := r.receiveAttempts(stored, in); err != nil {
+	if err := r.receiveAttempts(&stored, in); err != nil {
 		return err
 	}
 	rename, err := r.reconcile(stored, in)
@@ -237,7 +248,7 @@ func (r *receiver) update(stored Session, in incoming, wanted string) error {
 			return err
 		}
 	}
-	if rename && wanted != stored.Participant {
+	if wanted := r.naming.afterRename(stored.Participant, in.Participant); rename && wanted != stored.Participant {
 		r.changed("renamed from %s", stored.Participant)
 		r.arrival().Participant, r.ids[in.Participant] = wanted, wanted
 		err = setID(r.tx, stored.Participant, r.standIn(in.Participant, stored.Participant, wanted))

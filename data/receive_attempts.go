@@ -17,20 +17,22 @@ const (
 	same               // or the start of the stored one, from a copy made while it was driven
 	continued          // the stored one is its start
 	different
+	superseded // it was replaced here by a correction
 )
 
 // receiveAttempts adds the attempts that a stored session lacks, with their events.
-func (r *receiver) receiveAttempts(stored Session, in incoming) (err error) {
+func (r *receiver) receiveAttempts(stored *Session, in incoming) (err error) {
 	driven := stored.Live || !r.arrival().New && len(stored.Attempts) == 0 || slices.ContainsFunc(stored.Attempts, func(a Attempt) bool { return !a.Imported })
 	freed := map[string]AttemptID{}
-	if in.replace {
-		if stored.Attempts, err = r.dropCorrected(stored, in, freed); err != nil {
-			return err
-		}
+	ours, theirs := stored.history(), in.history()
+	if err := r.dropCorrected(stored, in, freed); err != nil {
+		return err
 	}
 	relations := make([]relation, len(in.Attempts))
-	for i := range in.Attempts {
-		if relations[i], err = r.relate(stored, in, i); err != nil {
+	for i, digest := range in.digests {
+		if !in.byID && !in.replace && ours.count(replacedField, digest) > theirs.count(replacedField, digest) {
+			relations[i] = superseded
+		} else if relations[i], err = r.relate(*stored, in, i); err != nil {
 			return err
 		}
 		if in.byID && driven && relations[i] == absent {
@@ -41,6 +43,8 @@ func (r *receiver) receiveAttempts(stored Session, in incoming) (err error) {
 	for i, a := range in.Attempts {
 		old, _ := counterpart(stored.Attempts, a)
 		switch relations[i] {
+		case superseded:
+			continue
 		case same:
 			// What first came through an export is now known to have been driven, so check can simulate it again.
 			if ids[a.ID] = old.ID; old.Imported && in.digests[i] == "" && old.Ticks == a.Ticks {
@@ -73,7 +77,7 @@ func (r *receiver) receiveAttempts(stored Session, in incoming) (err error) {
 		r.arrival().Added[i] = true
 	}
 	maps.Copy(r.attempts, ids)
-	return r.receiveEvents(stored, in, ids)
+	return r.receiveEvents(*stored, in, ids)
 }
 
 func counterpart(attempts []Attempt, a Attempt) (Attempt, bool) {
@@ -155,18 +159,26 @@ func (r *receiver) compare(old Attempt, in incoming, i int) (relation, error) {
 	return different, nil
 }
 
-// dropCorrected deletes the imported attempts that the incoming ones correct, notes their IDs by name, and returns the rest.
-func (r *receiver) dropCorrected(stored Session, in incoming, freed map[string]AttemptID) (kept []Attempt, err error) {
-	for _, old := range stored.Attempts {
+// dropCorrected deletes the imported attempts that the incoming ones correct, or that were replaced in the other study.
+// It notes their IDs by name in freed.
+func (r *receiver) dropCorrected(stored *Session, in incoming, freed map[string]AttemptID) error {
+	digests, err := importDigests(r.tx, stored.id)
+	if err != nil {
+		return err
+	}
+	ours, theirs := stored.history(), in.history()
+	var kept []Attempt
+	for i, old := range stored.Attempts {
 		covered := slices.IndexFunc(in.Attempts, func(a Attempt) bool {
 			return a.Condition == old.Condition && a.Number == old.Number && wholePhase(a) == wholePhase(old)
 		})
-		corrected := old.Imported && covered >= 0
+		replacedThere := theirs.count(replacedField, digests[i]) > ours.count(replacedField, digests[i])
+		corrected := old.Imported && covered >= 0 && (in.replace || replacedThere)
 		newTask := corrected && !reflect.DeepEqual(old.Task, in.Attempts[covered].Task)
 		if i := slices.IndexFunc(in.Attempts, func(a Attempt) bool { return a.Name() == old.Name() }); corrected && !newTask && i >= 0 {
 			ticks, err := r.compare(old, in, i)
 			if err != nil {
-				return nil, err
+				return err
 			}
 			corrected = ticks != same || old.Role != in.Attempts[i].Role || old.Status != in.Attempts[i].Status
 		}
@@ -178,12 +190,14 @@ func (r *receiver) dropCorrected(stored Session, in incoming, freed map[string]A
 			r.protocols[stored.id] = in.Protocol
 		}
 		if err := dropAttempt(r.tx, old.ID); err != nil {
-			return nil, err
+			return err
 		}
-		freed[old.Name()] = old.ID
+		ours.add(replacedField, digests[i])
+		freed[old.Name()], stored.History = old.ID, ours.String()
 		r.changed("the earlier %s is deleted, with any results that came from it", old.Name())
 	}
-	return kept, nil
+	stored.Attempts = kept
+	return nil
 }
 
 // dropAttempt deletes an attempt and every result that came from it.
