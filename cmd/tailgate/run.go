@@ -95,8 +95,8 @@ func addDriverFlag(cmd *cobra.Command, driver *experiment.Driver) {
 }
 
 func (a *app) runSession(ctx context.Context, run launch.Run, realtime bool) (err error) {
-	if console.Width(a.stderr) > 0 && (realtime || !run.Headless) {
-		live := liveline.New(a.stderr)
+	if terminal := a.stderr; console.Width(terminal) > 0 && (realtime || !run.Headless) {
+		live := liveline.New(terminal, func() int { return console.Width(terminal) })
 		defer live.Close()
 		a, run.LiveLine = new(*a), true
 		a.stderr = live

@@ -4,23 +4,18 @@ package liveline
 import (
 	"bytes"
 	"io"
+	"strings"
 	"sync"
 )
 
 // Mark turns the rest of a line into the status. It is a control character that no message holds.
 const Mark = "\x1f"
 
-// ANSI codes. The status is cut off at the terminal's edge, since one that wrapped could not be erased.
-const (
-	eraseLine = "\r\x1b[K"
-	wrapOff   = "\x1b[?7l"
-	wrapOn    = "\x1b[?7h"
-)
-
 // Writer passes lines on to a terminal, except that one with a [Mark] replaces the status.
 // Write never waits for the terminal, so one that is held by Ctrl-S or a selection cannot hold up a session.
 type Writer struct {
 	terminal io.Writer
+	columns  func() int
 	wake     chan struct{}
 	done     chan struct{}
 
@@ -30,9 +25,10 @@ type Writer struct {
 	status   string
 }
 
-// New returns a writer to a terminal that takes ANSI codes. The caller must Close it.
-func New(terminal io.Writer) *Writer {
-	w := &Writer{terminal: terminal, wake: make(chan struct{}, 1), done: make(chan struct{})}
+// New returns a writer to a terminal, whose width may change. It sends no ANSI codes, which not every
+// console on Windows takes. The caller must Close it.
+func New(terminal io.Writer, columns func() int) *Writer {
+	w := &Writer{terminal: terminal, columns: columns, wake: make(chan struct{}, 1), done: make(chan struct{})}
 	go w.keepDrawing()
 	return w
 }
@@ -75,9 +71,25 @@ func (w *Writer) keepDrawing() {
 		text, status := erase+string(w.messages), w.status
 		w.messages = nil
 		w.mu.Unlock()
-		if status != "" {
-			text, erase = text+wrapOff+status+" "+wrapOn, eraseLine // what is cut off piles up in the last column, so that ends blank
-		}
+		status, width := cutToFit(status, w.columns()-1) // one that wrapped could not be erased
+		text, erase = text+status, "\r"+strings.Repeat(" ", width)+"\r"
 		_, _ = io.WriteString(w.terminal, text) // a terminal that has gone must not end the session
 	}
+}
+
+// cutToFit returns as much of a text as fits in so many columns, and the most columns that this takes.
+func cutToFit(text string, columns int) (string, int) {
+	const firstWide = 0x1100 // from here on, a character may take two columns
+	width := 0
+	for i, r := range text {
+		next := width + 1
+		if r >= firstWide {
+			next++
+		}
+		if next > columns {
+			return text[:i], width
+		}
+		width = next
+	}
+	return text, width
 }

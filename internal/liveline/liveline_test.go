@@ -9,19 +9,21 @@ import (
 
 // shown is what a terminal holds after some output.
 func shown(output string) string {
-	output = strings.NewReplacer(wrapOff, "", wrapOn, "").Replace(output)
 	lines := strings.Split(output, "\n")
 	for i, line := range lines {
-		parts := strings.Split(line, eraseLine)
-		lines[i] = parts[len(parts)-1]
+		visible := ""
+		for part := range strings.SplitSeq(line, "\r") {
+			visible = part + visible[min(len(part), len(visible)):]
+		}
+		lines[i] = strings.TrimRight(visible, " ")
 	}
 	return strings.Join(lines, "\n")
 }
 
 func TestMessagesStayWholeAboveTheStatusAndNoneWaitsForTheTerminal(t *testing.T) {
 	screen, terminal := io.Pipe() // takes nothing until it is read
-	w := New(terminal)
-	for _, piece := range []string{"first\n", "tailgate: " + Mark + "old\nsec", "ond\n" + Mark, "new\n"} {
+	w := New(terminal, func() int { return 11 })
+	for _, piece := range []string{"first\n", "tailgate: " + Mark + "old\nsec", "ond\n" + Mark, "new status that is too long\n"} {
 		fmt.Fprint(w, piece)
 	}
 	output, buffer := "", make([]byte, 256)
@@ -29,7 +31,7 @@ func TestMessagesStayWholeAboveTheStatusAndNoneWaitsForTheTerminal(t *testing.T)
 		n, _ := screen.Read(buffer)
 		output += string(buffer[:n])
 	}
-	if got := shown(output); got != "first\nsecond\nnew " {
+	if got := shown(output); got != "first\nsecond\nnew status" {
 		t.Errorf("the terminal shows %q", got)
 	}
 	fmt.Fprint(w, "last\n")
