@@ -53,11 +53,10 @@ func (b *bench) poll(attached ...DeviceState) Reading {
 }
 
 // hold polls one state for a while.
-func (b *bench) hold(length time.Duration, state DeviceState) (r Reading) {
+func (b *bench) hold(length time.Duration, state DeviceState) {
 	for end := b.now.Add(length); b.now.Before(end); {
-		r = b.poll(state)
+		b.poll(state)
 	}
-	return r
 }
 
 func codes(problems []Problem) []ProblemCode {
