@@ -23,7 +23,10 @@ func toFile(t *testing.T) (path string) {
 	path = filepath.Join(t.TempDir(), "sound.raw")
 	t.Setenv("SDL_AUDIODRIVER", "disk")
 	t.Setenv("SDL_DISKAUDIOFILE", path)
-	t.Setenv("SDL_DISKAUDIODELAY", "5") // milliseconds a batch, which is faster than real time
+	// On Windows, SDL reads every variable into one buffer, so this one would overwrite the file's name.
+	if runtime.GOOS != "windows" {
+		t.Setenv("SDL_DISKAUDIODELAY", "5") // milliseconds a batch, which is faster than real time
+	}
 	return path
 }
 
