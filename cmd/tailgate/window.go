@@ -124,6 +124,7 @@ func askWindow[Request any](ctx context.Context, a *app, find windowFinder, mode
 	window := program.command(ctx, mode)
 	window.Stdout, window.Stderr = a.stdout, withoutXChatter{a.stderr}
 	window.Env = append(os.Environ(), console.WidthSetting(a.stderr))
+	console.Shelter(window)
 	err = launch.RunTethered(window, encoded)
 	switch window.ProcessState.ExitCode() {
 	case launch.ExitDone:

@@ -28,3 +28,6 @@ func Open(absolutePath string) error {
 	}
 	return opener.Process.Release()
 }
+
+// Shelter keeps a closing terminal from ending a child process before it has saved. Only Windows would do that.
+func Shelter(*exec.Cmd) {}

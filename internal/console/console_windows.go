@@ -1,7 +1,9 @@
 package console
 
 import (
+	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"unsafe"
@@ -45,4 +47,10 @@ func Arguments() []string {
 // Open shows a file in the desktop's program for it. Starting explorer.exe would split the path at a comma.
 func Open(absolutePath string) error {
 	return windows.ShellExecute(0, nil, windows.StringToUTF16Ptr(absolutePath), nil, nil, windows.SW_SHOWNORMAL)
+}
+
+// Shelter keeps a child process out of this console, whose closing would end it within seconds, saved or not. Its output is piped here instead.
+func Shelter(child *exec.Cmd) {
+	child.SysProcAttr = &windows.SysProcAttr{CreationFlags: windows.CREATE_NO_WINDOW}
+	child.Stdout, child.Stderr = io.MultiWriter(child.Stdout), io.MultiWriter(child.Stderr)
 }
