@@ -291,6 +291,9 @@ func TestANumberIsAllowedOnlyOnAStepWithinTheLimits(t *testing.T) {
 			t.Errorf("%q gives %q, want %q", typed, got, want)
 		}
 	}
+	if _, allowed := (Question{Max: 50_000, Step: 1}).Place("12,000"); allowed {
+		t.Error("12,000 was taken for 12")
+	}
 }
 
 func TestFilesFromNotepadReadTheSame(t *testing.T) {

@@ -60,7 +60,12 @@ func (q Question) Place(typed string) (place int, found bool) {
 		place = slices.IndexFunc(q.Choices, func(choice string) bool { return strings.EqualFold(strings.TrimSpace(choice), typed) })
 		return place, place >= 0
 	}
-	number, err := strconv.ParseFloat(strings.Replace(typed, ",", ".", 1), 64)
+	typed = strings.Replace(typed, ",", ".", 1)
+	// Where answers reach the thousands, 12,000 may mean twelve thousand or twelve.
+	if _, decimals, _ := strings.Cut(typed, "."); len(decimals) == 3 && decimals[2] == '0' && q.Max >= 1000 {
+		return -1, false
+	}
+	number, err := strconv.ParseFloat(typed, 64)
 	steps := math.Round((number - q.Min) / q.Step)
 	if inRange := steps >= 0 && steps < float64(q.Answers()); err != nil || !inRange {
 		return -1, false

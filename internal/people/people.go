@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"tailgate/data"
@@ -64,8 +63,9 @@ func ReadSheet(path, codePage string, warn func(string)) (map[string][]data.Attr
 }
 
 var (
-	unit         = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]$`)
-	decimalComma = regexp.MustCompile(`^-?\d+,\d+$`)
+	unit           = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]$`)
+	decimalComma   = regexp.MustCompile(`^-?\d+,\d+$`)
+	thousandsComma = regexp.MustCompile(`^-?[1-9]\d{0,2},\d{3}$`)
 )
 
 // attributeNames returns the attribute in each column, or "" for a column that holds none.
@@ -115,7 +115,7 @@ func readRows(rows *sheet.Sheet, warn func(string)) (map[string][]data.Attribute
 			if name == "" || rows.Empty(column) {
 				continue
 			}
-			a, err := data.ParseAttribute(name, cell(rows, column))
+			a, err := data.ParseAttribute(name, cell(rows, column, warn))
 			if err == nil {
 				attributes, err = add(attributes, a)
 			}
@@ -141,13 +141,13 @@ func isUnits(rows *sheet.Sheet, width int) bool {
 	return true
 }
 
-// cell keeps text as it is, except that a decimal comma becomes a point.
-func cell(rows *sheet.Sheet, column sheet.Column) string {
+// cell keeps text as it is, except that a comma which can only be a decimal mark becomes a point.
+func cell(rows *sheet.Sheet, column sheet.Column, warn func(string)) string {
 	text := strings.Clone(rows.Text(column))
-	if decimalComma.MatchString(text) {
-		if number, err := rows.Number(column); err == nil {
-			return strconv.FormatFloat(number, 'f', -1, 64)
-		}
+	if thousandsComma.MatchString(text) {
+		warn(rows.Errorf(column, "the comma in %q may mark thousands or decimals, so it is kept as text; to compare it as a number, write it without", text).Error())
+	} else if decimalComma.MatchString(text) {
+		return strings.Replace(text, ",", ".", 1)
 	}
 	return text
 }
