@@ -34,6 +34,31 @@ func backupsOf(studyPath string) []string {
 	return filesIn(backupFolder(studyPath), backupPrefix, ".db")
 }
 
+// newestBackup returns "" if there is none.
+func newestBackup(studyPath string) string {
+	if backups := backupsOf(studyPath); len(backups) > 0 {
+		return backups[len(backups)-1]
+	}
+	return ""
+}
+
+// missingSince returns those who have driven in a backup and are not in the study, as when an older copy has replaced it.
+// If either file cannot be read it returns nobody.
+func (s *Store) missingSince(ctx context.Context, backup string) (ids []string) {
+	_ = readUntouched(ctx, backup, func(_ *Store, theirs *sql.Tx) error {
+		var identities string
+		err := s.read(ctx, func(tx *sql.Tx) error {
+			return tx.QueryRow(`SELECT json_group_array(identity) FROM sessions WHERE identity != ''`).Scan(&identities)
+		})
+		if err == nil {
+			ids, err = column[string](theirs, `SELECT participant FROM sessions WHERE identity != ''
+				AND identity NOT IN (SELECT value FROM json_each(?)) AND id IN (SELECT session_id FROM attempts)`, identities)
+		}
+		return err
+	})
+	return ids
+}
+
 func filesIn(folder, prefix, suffix string) (paths []string) {
 	entries, _ := os.ReadDir(folder) // there may be no such folder
 	for _, entry := range entries {
@@ -69,13 +94,12 @@ func (s *Store) backUp(ctx context.Context, copies int, maxBytes int64) (err err
 	defer func() { err = errors.Join(err, db.Close()) }()
 	err = db.QueryRow(`SELECT page_count * page_size, (SELECT source FROM sessions ORDER BY id DESC LIMIT 1) IS 'simulated'
 		FROM pragma_page_count, pragma_page_size`).Scan(&bytes, &simulated)
-	older := backupsOf(s.path)
-	switch {
+	switch last := newestBackup(s.path); {
 	case err != nil:
 		return err
 	case bytes > maxBytes:
 		return fmt.Errorf("the study is over the backups' bound of %d MiB, so copy it yourself", maxBytes>>20)
-	case simulated && bytes > largeStudyBytes && len(older) > 0 && time.Since(changedAt(older[len(older)-1])) < largeBackupEvery:
+	case simulated && bytes > largeStudyBytes && last != "" && time.Since(changedAt(last)) < largeBackupEvery:
 		return nil
 	}
 	newest, err := copyToBackups(ctx, db, s.path)
@@ -83,7 +107,7 @@ func (s *Store) backUp(ctx context.Context, copies int, maxBytes int64) (err err
 		return err
 	}
 	// The new copy stays even if the clock was set back, and its name is not the last.
-	older = slices.DeleteFunc(backupsOf(s.path), func(path string) bool { return path == newest })
+	older := slices.DeleteFunc(backupsOf(s.path), func(path string) bool { return path == newest })
 	for _, path := range slices.Backward(older) {
 		if info, err := os.Stat(path); err == nil {
 			bytes += info.Size()

@@ -158,12 +158,20 @@ func (r *receiver) reconcile(stored Session, in incoming) (rename bool, err erro
 		return our != their && theySaw && !weSaw
 	}
 	id := stored.Participant
-	if our := strings.TrimPrefix(id, r.naming.Prefix); !in.byID && id != in.Participant && our != in.Participant {
-		// Version 1 kept no record of renames, so its ID is known to be older or newer only from what we have seen of it.
+	if !in.byID {
+		// A study of version 1 kept no record of renames. Its ID can be dated only if ours came from such a study
+		// and has never been that one, or if ours has a record that holds it.
+		our := strings.TrimPrefix(id, r.naming.Prefix)
+		agreed := id == in.Participant || our == in.Participant
 		seen, received := ours.count(idField, in.Participant) > 0, ours.count(receivedIDField, our) > 0
-		if !in.recordsID() && (seen && received || !seen && !received && !stored.recordsID()) {
+		switch {
+		case agreed:
+		case !in.recordsID() && (seen && received || !seen && !received && !stored.recordsID()):
 			r.warn("has the ID %q there, and nothing shows which is newer; ours is kept, so rename them if it is the wrong one", in.Participant)
-		} else if rename = takeTheirs(idField, our, in.Participant); rename {
+		default:
+			rename = takeTheirs(idField, our, in.Participant)
+		}
+		if agreed || rename {
 			merged.markReceived(in.Session)
 		}
 	}

@@ -106,6 +106,14 @@ func TestChangesMadeByTheReleaseArrive(t *testing.T) {
 	wantMerge(t, s, stale, Naming{}, `s20 has the ID "s02" there, and nothing shows which is newer; ours is kept, so rename them if it is the wrong one`)
 }
 
+func TestARenameByTheReleaseArrivesInAStudyThatBeganAsItsCopy(t *testing.T) {
+	laptop := &Store{studyFile: studyFile{path: filepath.Join(release.Unpack(t), "study.db")}}
+	s := clone(t, laptop)
+	wantMerge(t, s, laptop, Naming{}, "")
+	expect.Must(outsider(t, laptop.path).Exec(`PRAGMA foreign_keys = 1; UPDATE participants SET participant = 's20', folded = 's20' WHERE participant = 's02'`))
+	wantMerge(t, s, laptop, Naming{}, "renamed from s02")
+}
+
 func TestOneSidedChangesArriveAndOldCopiesUndoNothing(t *testing.T) {
 	s, laptop, ctx := newStore(t), newStore(t), t.Context()
 	a, ticks := phase("train", 2)

@@ -165,8 +165,8 @@ func (r *Recorder) moveInto(ctx context.Context, target *Store, cause string) er
 	holds, rest := "the whole study", ""
 	if alone {
 		holds = "this session alone"
-		if backups := backupsOf(r.home); len(backups) > 0 {
-			rest = fmt.Sprintf(" (if earlier sessions are missing, merge the backup %s too)", backups[len(backups)-1])
+		if backup := newestBackup(r.home); backup != "" {
+			rest = fmt.Sprintf(" (if earlier sessions are missing, merge the backup %s too)", backup)
 		}
 	}
 	r.lock, r.home, r.overwrite = lock, target.path, overwriteWatch{session: r.session, ticks: -1}

@@ -226,6 +226,19 @@ func TestBackupsRollWithinTheirBounds(t *testing.T) {
 	expect.Error(t, s.backUp(ctx, 3, size/2), "over the backups' bound")
 }
 
+func TestAStudyThatHasLostSomeoneSinceItsBackupIsWarnedOf(t *testing.T) {
+	s, ctx := newStore(t), t.Context()
+	for _, id := range []string{"renamed", "removed", "lost"} {
+		recorded(t, s, id)
+	}
+	expect.NoError(t, errors.Join(s.Backup(ctx), s.Rename(ctx, "renamed", "p1")))
+	expect.Must(s.Remove(ctx, "removed"))
+	expect.Must(s.writer.Exec(`DELETE FROM participants WHERE participant = 'lost'`))
+	if got := strings.Join(s.Risks(ctx), "\n"); !strings.Contains(got, "lacks 1 participant that its last backup holds, such as lost;") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestRemoveReachesBackupsAndRescueFiles(t *testing.T) {
 	s, ctx := newStore(t), t.Context()
 	recorded(t, s, "Withdrawn")

@@ -54,7 +54,7 @@ func allIDs(tx *sql.Tx) ([]string, error) {
 	return column[string](tx, `SELECT participant FROM sessions ORDER BY id`)
 }
 
-// Session returns one participant's session, or [errUnknownID].
+// Session returns one participant's session. An unknown ID is an error.
 func (s *Store) Session(ctx context.Context, participant string) (Session, error) {
 	sessions, err := s.Sessions(ctx, participant)
 	if err != nil {

@@ -14,18 +14,26 @@ import (
 
 	"tailgate/data/internal/folder"
 	"tailgate/internal/files"
+	"tailgate/internal/words"
 )
 
-// FolderWarning warns of a folder that is plainly synced or on a network share. For any other it returns "".
-func (s *Store) FolderWarning() string {
+// Risks returns warnings for the start of a session: that the study's folder is plainly synced or on a network share,
+// and that the study lacks people whom its newest backup holds.
+func (s *Store) Risks(ctx context.Context) (warnings []string) {
 	s.mu.RLock()
-	defer s.mu.RUnlock()
-	how := folder.Shared(filepath.Dir(s.path))
-	if how == "" {
-		return ""
+	path, name := s.path, s.name
+	s.mu.RUnlock()
+	if how := folder.Shared(filepath.Dir(path)); how != "" {
+		warnings = append(warnings, fmt.Sprintf("%s is in a folder that is %s, where a study in use can be replaced or damaged; "+
+			"record on a local disk with --db, and copy or merge the study afterwards", name, how))
 	}
-	return fmt.Sprintf("%s is in a folder that is %s, where a study in use can be replaced or damaged; "+
-		"record on a local disk with --db, and copy or merge the study afterwards", s.name, how)
+	if backup := newestBackup(path); backup != "" {
+		if lost := s.missingSince(ctx, backup); len(lost) > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s lacks %s that its last backup holds, such as %s; unless you meant to start afresh, "+
+				"merge %s before newer backups replace it", name, words.Count(len(lost), "participant"), lost[0], backup))
+		}
+	}
+	return warnings
 }
 
 // displacement is what another program did to an open study's files. SQLite notices none of these.

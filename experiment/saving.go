@@ -21,7 +21,7 @@ const backupAfterStop = 3 * time.Second
 // guardStudy warns of what puts a study at risk, and arranges its backup.
 func (s *Session) guardStudy(ctx context.Context, store *data.Store) {
 	r := s.request
-	warnings := []string{store.FolderWarning()}
+	warnings := store.Risks(ctx)
 	if !r.Resume {
 		warnings = append(warnings, store.NumberWarning(ctx, r.Participant))
 	}

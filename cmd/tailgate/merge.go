@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -51,6 +53,7 @@ one ID are refused; --rename or --prefix gives the newcomer another, which later
 func (a *app) merge(ctx context.Context, paths []string, naming data.Naming, asJSON bool) error {
 	var outcome mergeOutcome
 	var status error
+	unused := maps.Clone(naming.Renames)
 	for _, path := range paths {
 		arrivals, err := a.mergeFile(ctx, path, naming)
 		if ctx.Err() != nil && err != nil {
@@ -65,11 +68,17 @@ func (a *app) merge(ctx context.Context, paths []string, naming data.Naming, asJ
 			printout.Merged(a.stdout, path, arrivals)
 		}
 		for _, arrival := range arrivals {
+			maps.DeleteFunc(unused, func(_, newID string) bool { return newID == arrival.Participant })
 			for _, warning := range arrival.Warnings {
 				a.warnf("warning: %s: %s", path, printout.OneLine(warning))
 			}
 		}
 		outcome.Files = append(outcome.Files, file)
+	}
+	for _, id := range slices.Sorted(maps.Keys(unused)) {
+		if status == nil {
+			a.warnf("warning: --rename %s=%s had no effect, since no newcomer has that ID; for someone already here, use 'tailgate rename'", id, unused[id])
+		}
 	}
 	if asJSON {
 		return cmp.Or(printJSON(a.stdout, outcome), status)

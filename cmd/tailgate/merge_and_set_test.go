@@ -46,7 +46,10 @@ func TestSettingAttributes(t *testing.T) {
 	if listed := l.listed(); fmt.Sprint(listed[0].Attributes, listed[1].Attributes) != "map[age:034 years_driving:1.5] map[age:50]" {
 		t.Errorf("got %+v", listed)
 	}
-	l.wantPrinted("p2: age=50\n", "list")
+	if got := l.run("set", "--from", peopleSheet(t, "participant,km\np2,\"12,000\"\n")); !strings.Contains(got.stderr, "thousands or decimals") {
+		t.Errorf("got %+v", got)
+	}
+	l.wantPrinted("p2: age=50, km=12,000\n", "list")
 }
 
 func TestMergeGoesOnPastAFileThatIsRefused(t *testing.T) {
@@ -57,6 +60,9 @@ func TestMergeGoesOnPastAFileThatIsRefused(t *testing.T) {
 	l.refused(exitFailed, "use 'tailgate import'", "merge", cruisingCSV(t, "p1"), a.db)
 	l.refused(exitFailed, `--rename "p1=NEW"`, "merge", b.db)
 	l.wantPrinted("p9: new, with 1 attempt\n", "merge", b.db, "--rename", "p1=p9")
+	if got := l.run("merge", b.db, "--rename", "p1=p9,p7=p8"); strings.Count(got.stderr, "had no effect") != 1 {
+		t.Errorf("got %+v", got)
+	}
 	a.run("exclude", "p1", "asleep")
 	l.wantPrinted("p1: excluded: asleep\n", "merge", a.db, b.db)
 	if got := decoded[mergeOutcome](t, l.run("merge", a.db, "--json")).Files[0].Sessions; len(got) != 1 || got[0].New || len(l.listed()) != 2 {
