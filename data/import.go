@@ -96,6 +96,7 @@ func (item Imported) incoming(into *sql.Tx, given givenIdentities) (in incoming,
 			opening = r.Ticks
 		}
 	}
+	in.clocked = len(opening) > 0 && !opening[0].Derived
 	switch {
 	case in.Identity != "":
 		in.Identity = given.claim(in.Identity, in.Participant)

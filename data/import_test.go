@@ -79,6 +79,15 @@ func TestTwoPeopleImportedUnderOneIDInOneSecondAreNotFused(t *testing.T) {
 	expect.Error(t, err, "somebody else")
 }
 
+func TestTicksTakenOutOfTwoExportsAreNotJoinedInSilence(t *testing.T) {
+	dark, lit := file("p1", "train"), file("p1", "train")
+	lit.Recordings[0].Attempt.Condition = "lit"
+	arrivals := expect.Must(newStore(t).Receive(t.Context(), Naming{}, slices.Values([]Imported{dark, lit})))
+	if arrivals[0].Warnings != nil || !strings.Contains(strings.Join(arrivals[1].Warnings, ""), "if it is somebody else") {
+		t.Errorf("got %+v", arrivals)
+	}
+}
+
 func TestTheSameFileImportedTwiceIsOnePerson(t *testing.T) {
 	s, laptop, ctx := newStore(t), newStore(t), t.Context()
 	expect.Must(s.Import(ctx, file("p1", "train")))

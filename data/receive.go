@@ -51,6 +51,7 @@ type incoming struct {
 	// byID marks rows with no record of a session, which belong to whoever has their ID.
 	byID     bool
 	derived  bool // the identity was worked out from an export that has none
+	clocked  bool // its ticks were driven in tailgate, so rows with no record of a session were taken out of an export
 	fromFile bool
 	replace  bool
 	digests  []string // for each attempt; "" for one that was driven
@@ -231,6 +232,9 @@ func (r *receiver) update(stored Session, in incoming) error {
 	r.arrival().Participant, r.ids[in.Participant] = stored.Participant, stored.Participant
 	if err := r.receiveAttempts(&stored, in); err != nil {
 		return err
+	}
+	if in.byID && in.clocked && r.arrival().AttemptsAdded() == len(in.Attempts) && len(stored.Attempts) > 0 {
+		r.warn("was here already, and these ticks are added to theirs; if it is somebody else, remove them and import each whole export, with --rename")
 	}
 	rename, err := r.reconcile(stored, in)
 	if err != nil {
