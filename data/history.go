@@ -125,8 +125,8 @@ func newcomerHistory(in Session, id string) history {
 	return h
 }
 
-// markReceived notes an ID that comes with no record of those before it. Version 1 kept none, so when
-// such a study later has another ID for the session, that can only be taken for a rename.
+// markReceived notes an ID that comes with no record of those before it, as from version 1.
+// If that study later has a new ID for the session, it is taken for a rename.
 func (h history) markReceived(in Session) {
 	if !in.recordsID() {
 		h.holds(receivedIDField, in.Participant)
@@ -159,8 +159,8 @@ func (r *receiver) reconcile(stored Session, in incoming) (rename bool, err erro
 	}
 	id := stored.Participant
 	if !in.byID {
-		// A study of version 1 kept no record of renames. Its ID can be dated only if ours came from such a study
-		// and has never been that one, or if ours has a record that holds it.
+		// Version 1 kept no record of renames. An ID from there is newer if we have never seen it and ours came from
+		// such a study too. It is older if we have seen it and renamed them ourselves. Otherwise nothing shows which.
 		our := strings.TrimPrefix(id, r.naming.Prefix)
 		agreed := id == in.Participant || our == in.Participant
 		seen, received := ours.count(idField, in.Participant) > 0, ours.count(receivedIDField, our) > 0

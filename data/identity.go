@@ -34,10 +34,11 @@ func deriveIdentity(session Session, opening []Tick) string {
 // givenIdentities holds the ID that has each identity, within one study or export.
 type givenIdentities map[string]string
 
-// claim gives a second holder an identity of their own. Simulated with one seed in one second, two sessions differ only in their IDs.
+// claim returns an identity that nobody else has been given. Two sessions simulated with one seed in one second
+// derive the same one, and are told apart by their order, which a rename does not change.
 func (given givenIdentities) claim(identity, id string) string {
-	if holder, taken := given[identity]; taken && holder != id {
-		return "s" + hashOf(identity+id, identityBytes)
+	for given[identity] != "" && given[identity] != id {
+		identity = "s" + hashOf(identity, identityBytes)
 	}
 	given[identity] = id
 	return identity

@@ -111,6 +111,10 @@ func TestSessionsAlikeInAllButTheirIDsStayApart(t *testing.T) {
 	if again := expect.Must(s.Receive(t.Context(), Naming{}, slices.Values(items))); again[0].Changes != nil || again[1].New {
 		t.Errorf("got %+v", again)
 	}
+	items[1].Session.Participant = "p7"
+	if renamed := expect.Must(s.Receive(t.Context(), Naming{}, slices.Values(items))); !slices.Equal(renamed[1].Changes, []string{"renamed from 7"}) {
+		t.Errorf("got %+v", renamed)
+	}
 	for id, warns := range map[string]bool{"7.0": true, "0.7e1": true, "8": false, "7a": false, "0": false} {
 		if got := s.NumberWarning(t.Context(), id); (got != "") != warns {
 			t.Errorf("%s: got %q", id, got)

@@ -70,7 +70,7 @@ func readUntouched(ctx context.Context, path string, work func(other *Store, tx 
 	} else if err != nil {
 		return err
 	}
-	// The error is not explained, since it may be about another file.
+	// work's error may be about the study that it writes to, so this one's name is not added.
 	return errors.Join(transact(ctx, other.readers, func(tx *sql.Tx) error { return work(other, tx) }), other.Close())
 }
 
@@ -95,7 +95,7 @@ type mergeSource struct {
 	attached bool // to the transaction that writes, as "other"
 }
 
-// blame names the other study in an error, in a form that is not explained again as this one's.
+// blame names the other study in an error. It drops SQLite's code, or [Store.explain] would name this study too.
 func (m mergeSource) blame(err error) error {
 	if err == nil {
 		return nil

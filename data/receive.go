@@ -70,12 +70,12 @@ type receiver struct {
 	arrivals []Arrival
 	// An ID is settled at the end, since a later session may give up the one that an earlier one wants.
 	moves     []move
-	ids       map[string]string // from the ID there to the ID here, which is "" for someone who is not here
-	attempts  map[AttemptID]AttemptID
-	ghosts    map[AttemptID][]Ghost // of attempts added, by their IDs there
-	protocols map[int64]string      // of sessions added, as they were there
-	shared    interner
-	removed   []string
+	ids       map[string]string       // from the ID there to the ID here, which is "" for someone who is not here
+	attempts  map[AttemptID]AttemptID // from there to here
+	ghosts    map[AttemptID][]Ghost   // of attempts added, naming participants by their IDs there
+	protocols map[int64]string        // of sessions added, as they were there
+	shared    interner                // of those protocols
+	removed   []string                // IDs there of those who were removed here
 }
 
 // move is a participant who is stored under a stand-in ID until the end.
@@ -122,7 +122,7 @@ func (r *receiver) spareLiveSessions() error {
 	if len(r.arrivals) == 0 || r.began.IsZero() || time.Since(r.began) < recorderPatience/2 {
 		return nil
 	}
-	r.began = time.Time{} // none can start from now on
+	r.began = time.Time{} // one look is enough, since no session can start while this transaction lasts
 	if err := r.store.refuseAnyLive(r.tx); err != nil {
 		return fmt.Errorf("bringing in this much at once would hold up a session: %w", err)
 	}
