@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,13 +12,13 @@ import (
 	"unicode/utf8"
 )
 
-// Limits, far above any file that we read. An entry of two bytes can take a hundred in memory, so a file's size bounds too little.
+// Limits, far above any file that we read.
 const (
-	maxJSONDepth      = 64
-	maxJSONContainers = 4_000_000 // lists and objects
-	// The entries after the first shortJSONEntries of each list or object are counted together.
-	shortJSONEntries   = 1000
-	maxLongJSONEntries = 1_000_000
+	maxJSONDepth = 64
+	// An entry of two bytes can take a hundred once decoded. Together the entries may take twice the file's size, and this much more.
+	spareJSONBytes = 64 << 20
+	// Only so many keys of one object are remembered, to find one given twice.
+	maxRememberedKeys = 100_000
 )
 
 // DecodeJSON decodes the text, passing over unknown keys. Its errors name the file, line, column and key.
@@ -28,9 +29,12 @@ func DecodeJSON[Value any](text Text, into *Value) error {
 		return fmt.Errorf("%s: the file is empty; it should hold JSON", text.Path)
 	}
 	var wrong error
+	memory := jsonMemory{leftBytes: spareJSONBytes + 2*len(text.UTF8), types: []reflect.Type{reflect.TypeFor[Value]()}}
 	walkJSON(text.UTF8, func(at *jsonPlace) bool {
 		if problem := at.problem(); problem != "" {
 			wrong = text.errorAt(at.offset, at.key(), problem)
+		} else if !memory.fits(at) {
+			wrong = text.errorAt(at.offset, at.key(), "there are far more entries than a file of this kind and size can have; check that this is the right file")
 		}
 		return wrong == nil
 	})
@@ -136,8 +140,6 @@ type jsonPlace struct {
 	offset int
 	token  []byte
 	levels []jsonLevel
-	// Counts so far, for the limits.
-	containers, longEntries int
 }
 
 func (p *jsonPlace) key() string {
@@ -161,16 +163,65 @@ func (p *jsonPlace) problem() string {
 	case len(p.levels) > maxJSONDepth:
 		p.levels = p.levels[:1]
 		return fmt.Sprintf("lists and objects are nested over %d deep; check that this is the right file", maxJSONDepth)
-	case p.containers > maxJSONContainers:
-		return fmt.Sprintf("there are over %d lists and objects; check that this is the right file, or split it", maxJSONContainers)
-	case p.longEntries > maxLongJSONEntries:
-		return fmt.Sprintf("lists and objects run to over %d entries; check that this is the right file, or split it", maxLongJSONEntries)
 	case level.repeated:
 		return "this key is given twice; keep one"
 	case word == "nan", word == "na", word == "inf", word == "infinity", word == "null" && level.names == nil:
 		return fmt.Sprintf("%s is not a finite number; give one or drop the entry", p.token)
 	}
 	return ""
+}
+
+// jsonMemory adds up what the entries of lists and maps will take once decoded. What lies under an unknown key takes nothing.
+type jsonMemory struct {
+	leftBytes int
+	// types holds the Go type of the value at each depth, or nil where it is not decoded.
+	types []reflect.Type
+}
+
+// fits counts one more value.
+func (m *jsonMemory) fits(at *jsonPlace) bool {
+	const mapEntryBytes = 64
+	depth := len(at.levels)
+	if depth == 0 {
+		return true
+	}
+	parent := m.types[depth-1]
+	for parent != nil && parent.Kind() == reflect.Pointer {
+		parent = parent.Elem()
+	}
+	var own reflect.Type
+	switch inList := at.levels[depth-1].names == nil; {
+	case parent == nil || parent == reflect.TypeFor[json.RawMessage]():
+	case parent.Kind() == reflect.Slice:
+		own = parent.Elem()
+		m.leftBytes -= int(own.Size())
+	case parent.Kind() == reflect.Map:
+		own = parent.Elem()
+		m.leftBytes -= mapEntryBytes
+	case parent.Kind() == reflect.Struct && !inList && (at.token[0] == '[' || at.token[0] == '{'):
+		own = fieldType(parent, at.levels[depth-1].name)
+	}
+	m.types = append(m.types[:depth], own)
+	return m.leftBytes >= 0
+}
+
+// fieldType finds the field for a key as encoding/json does, or returns nil.
+func fieldType(structure reflect.Type, key string) reflect.Type {
+	if strings.Contains(key, `\`) {
+		key, _ = strconv.Unquote(`"` + key + `"`)
+	}
+	for field := range structure.Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if strings.EqualFold(cmp.Or(name, field.Name), key) {
+			return field.Type
+		}
+		if field.Anonymous && field.Type.Kind() == reflect.Struct {
+			if inner := fieldType(field.Type, key); inner != nil {
+				return inner
+			}
+		}
+	}
+	return nil
 }
 
 // walkJSON visits each value until told to stop. It tolerates bad syntax, which encoding/json reports better.
@@ -186,21 +237,21 @@ func walkJSON(text []byte, visit func(*jsonPlace) bool) {
 			at.levels, wantName = at.levels[:max(top, 0)], false
 		case first == ',':
 			if top >= 0 {
-				if at.levels[top].index++; at.levels[top].index >= shortJSONEntries {
-					at.longEntries++
-				}
+				at.levels[top].index++
 				wantName = at.levels[top].names != nil
 			}
 		case wantName:
 			level := &at.levels[top]
 			level.name = strings.Trim(string(at.token), `"`)
-			level.repeated, level.names[level.name], wantName = level.names[level.name], true, false
+			if level.repeated, wantName = level.names[level.name], false; len(level.names) < maxRememberedKeys {
+				level.names[level.name] = true
+			}
 		case !visit(&at):
 			return
 		case first == '[':
-			at.levels, at.containers = append(at.levels, jsonLevel{}), at.containers+1
+			at.levels = append(at.levels, jsonLevel{})
 		case first == '{':
-			at.levels, at.containers, wantName = append(at.levels, jsonLevel{names: map[string]bool{}}), at.containers+1, true
+			at.levels, wantName = append(at.levels, jsonLevel{names: map[string]bool{}}), true
 		}
 	}
 }

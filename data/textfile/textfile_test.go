@@ -93,7 +93,7 @@ func TestJSONMistakesNameTheirPlace(t *testing.T) {
 		`{"demos": [{"cost": [1,`:                       "demos[0].cost[0]: the JSON ends too soon",
 		`{"demos": [{"cost": [1,]}]}`:                   "column 24: demos[0].cost[0]: this is not JSON",
 		`{"other": ` + strings.Repeat("[", 1_000_000):   "other: lists and objects are nested over 64 deep",
-		`{"demos": [` + strings.Repeat("0,", 1_100_000): "demos[1001000]: lists and objects run to over 1000000 entries",
+		`{"demos": [` + strings.Repeat("0,", 4_000_000): "far more entries than a file of this kind and size can have",
 		" \n": "the file is empty",
 	} {
 		expect.Error(t, DecodeJSON(Text{Path: "f.json", UTF8: []byte(content)}, &into), message)
@@ -104,6 +104,16 @@ func TestJSONMistakesNameTheirPlace(t *testing.T) {
 	}
 	expect.Error(t, text.KeyError("demos[0].cost", "too short"), "line 2, column 10: demos[0].cost: too short")
 	expect.Error(t, text.KeyError("demos[0].action", "missing"), "line 2, column 1: demos[0].action: missing")
+}
+
+func TestALongListIsReadWhereItsMemoryIsInProportion(t *testing.T) {
+	const entries = 1_200_000
+	var into struct{ Costs []float64 }
+	list := "[" + strings.Repeat("0,", entries-1) + "1]"
+	content := `{"costs": ` + list + `, "unknown": [` + strings.Repeat("[],", 4*entries) + `[]]}`
+	if err := DecodeJSON(Text{Path: "f.json", UTF8: []byte(content)}, &into); err != nil || len(into.Costs) != entries {
+		t.Errorf("got %d entries, %v", len(into.Costs), err)
+	}
 }
 
 func TestAFailedWriteLeavesTheOldFile(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"tailgate/data/textfile"
@@ -65,16 +66,17 @@ func ReadSituationsFile(path string, m irl.Model) (situations []irl.Situation, w
 	if err := textfile.DecodeJSON(text, &listed); err != nil {
 		return nil, nil, err
 	}
-	withoutAcceleration := 0
+	m, withoutAcceleration := m.Resolved(), 0
 	for i, entry := range listed {
-		s, err := entry.situation(m.Resolved())
+		s, err := entry.situation(m)
 		if err != nil {
 			return nil, nil, locate(text, &sim.SettingError{Key: fmt.Sprintf("%d.%s", i, err.Key), Problem: err.Problem})
 		}
 		if entry.Follower.Acceleration == nil {
 			withoutAcceleration++
 		}
-		situations = append(situations, s)
+		// Room for all is made at once, but only after the first has proved to be a situation.
+		situations, listed[i] = append(slices.Grow(situations, len(listed)-i), s), situationJSON{}
 	}
 	if text.Warning != "" {
 		warnings = append(warnings, text.Warning)
