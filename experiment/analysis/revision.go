@@ -51,6 +51,6 @@ func (n *notices) outdated(m method) {
 	if m.kind == data.KindFit {
 		n.say("stored fits of %s came from another revision of the method, so they were recomputed; the old ones stay in the study", m.model)
 	} else {
-		n.say("stored %s results came from another revision of the method, so they are not used: 'tailgate %[1]s' recomputes them, and the old ones stay in the study", m.kind)
+		n.say("stored %s results came from another revision of the method, so they are recomputed where they are needed; the old ones stay in the study", m.kind)
 	}
 }
