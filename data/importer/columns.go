@@ -74,18 +74,23 @@ func (f format) column(s *sheet.Sheet, name string) sheet.Column {
 func (f format) quantityColumns(s *sheet.Sheet) (columns [quantityCount]sheet.Column) {
 	for i, q := range quantities {
 		columns[i] = f.column(s, q.name)
-		if _, given := f.headers[q.name]; given || i >= followerHeading {
-			continue
-		}
-		for _, u := range q.dimension.units {
-			for _, spelling := range u.spellings {
-				if columns[i] == sheet.Absent {
-					columns[i] = s.Column(q.name + spelling)
-				}
-			}
+		if _, given := f.headers[q.name]; !given && i < followerHeading && columns[i] == sheet.Absent {
+			columns[i], _ = columnWithUnit(s, i)
 		}
 	}
 	return columns
+}
+
+// columnWithUnit finds a header that is a quantity's name and then a unit, however the two are joined.
+func columnWithUnit(s *sheet.Sheet, quantity int) (sheet.Column, unit) {
+	for _, u := range quantities[quantity].dimension.units {
+		for _, spelling := range u.spellings {
+			if c := s.Column(quantities[quantity].name + spelling); c != sheet.Absent {
+				return c, u
+			}
+		}
+	}
+	return sheet.Absent, unit{}
 }
 
 // missing names the columns that a header lacks. Time is needed, and either both positions or both speeds and the gap.
@@ -154,6 +159,9 @@ func (t *tickSheet) has(quantity int) bool { return t.quantities[quantity] != sh
 func (t *tickSheet) findUnit(quantity int, given *unit) error {
 	c, d := t.quantities[quantity], quantities[quantity].dimension
 	u, named := d.suffix(t.Header()[c])
+	if joined, joinedUnit := columnWithUnit(t.Sheet, quantity); joined == c {
+		u, named = joinedUnit, true
+	}
 	if text := t.Unit(c); text != "" {
 		if u, named = d.unit(text); !named && given == nil {
 			return fmt.Errorf("line %d: the column %q must be in %s; convert it, or say which of those it is with --units", t.Line(), t.Header()[c], d.choices())

@@ -115,6 +115,11 @@ func (c idCache) of(written string) string {
 func (f *csvFile) open() (*tickSheet, error) {
 	rows, err := newTickSheet(f.text(), f.format, f.unscripted)
 	if lacking, ok := errors.AsType[*sheet.HeaderError](err); ok && len(lacking.Headers) > 0 {
+		for _, name := range lacking.Missing {
+			if header := f.format.headers[name]; header != "" {
+				return nil, fmt.Errorf("%w, and none is %.60q; correct --column %s=HEADER, and give that option once for each column", err, header, name)
+			}
+		}
 		return nil, fmt.Errorf("%w; say which is which, as in --column %s=HEADER", err, strings.Join(lacking.Missing, "=HEADER --column "))
 	} else if err != nil {
 		return nil, err

@@ -51,6 +51,19 @@ func flagsOf(faults []fault, placeName string, warn func(string)) (flags []data.
 	return flags
 }
 
+// shareWrongUnits flags every part of one recording if any has wrong units. A part that is short, or spent standing, cannot show them.
+func shareWrongUnits(parts []data.Recording) {
+	wrong := func(f data.Flag) bool { return f.Name == flagWrongUnits }
+	for _, shown := range parts {
+		at := slices.IndexFunc(shown.Attempt.Flags, wrong)
+		for i := range parts {
+			if flags := &parts[i].Attempt.Flags; at >= 0 && !slices.ContainsFunc(*flags, wrong) {
+				*flags = append(*flags, shown.Attempt.Flags[at])
+			}
+		}
+	}
+}
+
 // findFaults checks the rows against themselves and, where the leader had a script, against the task.
 func (r *attemptRows) findFaults(trace sim.Trace) []fault {
 	var follower, leader []fault
@@ -72,11 +85,12 @@ func (r *attemptRows) findFaults(trace sim.Trace) []fault {
 	if slices.ContainsFunc(faults, func(f fault) bool { return f.flag == flagWrongUnits }) {
 		return faults // the remaining checks would only say so again
 	}
-	return slices.Concat(faults, speedJumps(r.samples, trace.Task, faults), taskFaults(trace, r.samples))
+	return slices.Concat(faults, r.speedJumps(trace.Task, faults), taskFaults(trace, r.samples))
 }
 
 // speedJumps finds speeds that change faster than any car's can, apart from those at a fault already found.
-func speedJumps(samples []sample, task sim.Task, found []fault) (faults []fault) {
+// A speed worked out from positions is not judged, since it magnifies their noise.
+func (r *attemptRows) speedJumps(task sim.Task, found []fault) (faults []fault) {
 	const noiseMps, hardestMps2 = 3.0, 12.0
 	limitMps2 := max(hardestMps2, task.Vehicle.FullThrottleMps2, -task.Vehicle.FullBrakeMps2)
 	for _, m := range task.Maneuvers {
@@ -86,14 +100,14 @@ func speedJumps(samples []sample, task sim.Task, found []fault) (faults []fault)
 	for _, f := range found {
 		explained[f.place] = true
 	}
-	for i := 1; i < len(samples); i++ {
-		before, now := samples[i-1], samples[i]
+	for i := 1; i < len(r.samples); i++ {
+		before, now := r.samples[i-1], r.samples[i]
 		limitMps := noiseMps + limitMps2*(now.timeS-before.timeS)
 		switch followerMps, leaderMps := now.State.Follower.SpeedMps-before.State.Follower.SpeedMps, now.State.Leader.VxMps-before.State.Leader.VxMps; {
 		case explained[now.place] || explained[before.place]:
-		case math.Abs(followerMps) > limitMps:
+		case r.has[followerSpeed] && math.Abs(followerMps) > limitMps:
 			faults = append(faults, fault{flagSpeedJump, now.place, fmt.Sprintf("the follower's speed jumps by %.1f m/s", followerMps)})
-		case math.Abs(leaderMps) > limitMps:
+		case r.has[leaderSpeed] && math.Abs(leaderMps) > limitMps:
 			faults = append(faults, fault{flagLeaderChange, now.place, fmt.Sprintf("the leader's speed jumps by %.1f m/s%s", leaderMps, asAnotherLeader)})
 		}
 	}

@@ -90,6 +90,23 @@ func TestNoisyAndCoarseSensorsRaiseNoAlarm(t *testing.T) {
 	}
 }
 
+func TestNoisyPositionsWithoutSpeedsRaiseNoAlarm(t *testing.T) {
+	random, content := rand.New(rand.NewPCG(1, 2)), "time,follower_x,leader_x\n"
+	for i := range 2500 {
+		xM, _ := stopAndGo(float64(i) / 25)
+		content += fmt.Sprintf("%g,%.3f,%.3f\n", float64(i)/25, xM+0.1*random.NormFloat64(), xM+8+0.1*random.NormFloat64())
+	}
+	readText(t, content).wantWarnings(t)
+}
+
+func TestWrongUnitsInOneHalfFlagAHalfSpentStanding(t *testing.T) {
+	for _, a := range readText(t, scaled(roadHeader+roadRows(38, 10), 1, 3.6, 3.6)).attempts() {
+		if len(a.Flags) != 1 || a.Flags[0].Name != flagWrongUnits {
+			t.Errorf("%s has the flags %+v", a.Name(), a.Flags)
+		}
+	}
+}
+
 func TestAnUnknownPhaseAndOvertakingDrawAWarning(t *testing.T) {
 	content := header + rowsOf(driven(sim.StudyTask(), 6), "p1", "warm-up", 0, 0.1)
 	readText(t, shifted(content, 3, 2, 100)).wantWarnings(t, `no phase "warm-up"`, "100 % of the time ahead of the leader")

@@ -59,6 +59,7 @@ func (f *csvFile) prepare(p *participantRows) error {
 
 // finish turns a participant's rows into attempts.
 func (f *csvFile) finish(p *participantRows) (Item, error) {
+	oneRecording := len(p.attempts) == 1
 	if err := f.prepare(p); err != nil {
 		return Item{}, err
 	}
@@ -100,6 +101,9 @@ func (f *csvFile) finish(p *participantRows) (Item, error) {
 			item.Session.Conditions = append(item.Session.Conditions, c)
 		}
 		item.Recordings = append(item.Recordings, recording)
+	}
+	if oneRecording {
+		shareWrongUnits(item.Recordings)
 	}
 	item.Events = append(item.Events, p.known.eventsIn(places)...)
 	return item, nil

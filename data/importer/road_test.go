@@ -128,14 +128,16 @@ func TestOtherHeadersUnitsAndRatesGiveTheSameRoad(t *testing.T) {
 		content string
 		options Options
 	}{
-		"in brackets":   {content: "Time [ms],Follower speed (km/h),leader_speed （MPH）,gap (ft)\n" + imperial},
-		"after a name":  {content: "time_ms,follower_speed_km_h,leader speed mph,gap_ft\n" + imperial},
-		"in a row":      {content: roadHeader + "ms,km/h,mph,ft\n" + imperial},
-		"given":         {roadHeader + imperial, Options{Units: []string{"ms", "leader_speed=mph", "speed=km/h", "ft"}}},
-		"header first":  {"time (s),follower_speed (m/s),leader_speed_mps,gap\n" + rows, Options{Units: []string{"ms", "km/h"}}},
-		"feet a second": {scaled(clean, 1, 1/0.3048, 1/0.3048), Options{Units: []string{"ft/s"}}},
-		"mapped":        {"t,v_kph,v,gap,d,phase\n" + strings.ReplaceAll(eachRow(imperial, func(_ int, c []string) []string { return slices.Insert(c, 3, "0") }), "\n", ",x\n"), Options{Columns: []string{"time=t", "follower_speed=v_kph", "leader_speed=V", "gap=d", "phase="}, Units: []string{"v=mph", "ms", "gap=ft"}}},
-		"25 Hz":         {content: roadHeader + roadRows(60, 25)},
+		"in brackets":       {content: "Time [ms],Follower speed (km/h),leader_speed （MPH）,gap (ft)\n" + imperial},
+		"after a name":      {content: "time_ms,follower_speed_km_h,leader speed mph,gap_ft\n" + imperial},
+		"joined":            {content: "time/ms,followerSpeedKph,LEADERSPEEDMPH,gapft\n" + imperial},
+		"joined and mapped": {"tMs,VelKmh,v_miles_per_hour,d/ft\n" + imperial, Options{Columns: []string{"time=tMs", "follower_speed=VelKmh", "leader_speed=v_miles_per_hour", "gap=d/ft"}}},
+		"in a row":          {content: roadHeader + "ms,km/h,mph,ft\n" + imperial},
+		"given":             {roadHeader + imperial, Options{Units: []string{"ms", "leader_speed=mph", "speed=km/h", "ft"}}},
+		"header first":      {"time (s),follower_speed (m/s),leader_speed_mps,gap\n" + rows, Options{Units: []string{"ms", "km/h"}}},
+		"feet a second":     {scaled(clean, 1, 1/0.3048, 1/0.3048), Options{Units: []string{"ft/s"}}},
+		"mapped":            {"t,v_kph,v,gap,d,phase\n" + strings.ReplaceAll(eachRow(imperial, func(_ int, c []string) []string { return slices.Insert(c, 3, "0") }), "\n", ",x\n"), Options{Columns: []string{"time=t", "follower_speed=v_kph", "leader_speed=V", "gap=d", "phase="}, Units: []string{"v=mph", "ms", "gap=ft"}}},
+		"25 Hz":             {content: roadHeader + roadRows(60, 25)},
 	} {
 		r := readWith(t, c.options, save(t, t.TempDir(), "drive.csv", c.content))
 		r.wantWarnings(t)
@@ -194,6 +196,7 @@ func TestRoadMistakesSayWhatToDo(t *testing.T) {
 		"line 2: the leader had no script, and there is no": {content: withColumn(clean, "phase", "test")},
 		"the unit is \"m\" here but ft in the header":       {content: "time,follower_speed,leader_speed,gap_ft\ns,m/s,m/s,m\n" + roadRows(5, 10)},
 		"participant=who names none of the headers":         {clean, Options{Columns: []string{"participant=who"}}},
+		`none is "t,gap=d"; correct --column time=HEADER`:   {withCell(clean, 1, 0, "t"), Options{Columns: []string{"time=t,gap=d"}}},
 		"--column speed=v: write NAME=HEADER":               {clean, Options{Columns: []string{"speed=v"}}},
 		"--units gap=mph: write UNIT or":                    {clean, Options{Units: []string{"gap=mph"}}},
 	} {

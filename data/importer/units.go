@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // unit is one in which a file may give a quantity. A value times multiplier, over divisor, is in SI units.
@@ -31,27 +32,32 @@ var (
 	distance = &dimension{[]string{"distance", "length", "position"}, []unit{
 		{[]string{"m", "metres", "meters", "metre", "meter"}, 1, 1}, {[]string{"ft", "feet", "foot"}, metresPerFoot, 1}}}
 	speed = &dimension{[]string{"speed"}, []unit{
-		{[]string{"m/s", "mps", "m/sec"}, 1, 1}, {[]string{"km/h", "kph", "kmh", "kmph", "km/hr"}, 1, 3.6},
-		{[]string{"mph", "mi/h"}, metresPerMile, 3600}, {[]string{"ft/s", "fps", "ftps", "ft/sec", "feet/s"}, metresPerFoot, 1}}}
+		{[]string{"m/s", "mps", "m/sec", "m s-1"}, 1, 1}, {[]string{"km/h", "kph", "kmh", "kmph", "km/hr", "km/hour"}, 1, 3.6},
+		{[]string{"mph", "mi/h", "miles/hour"}, metresPerMile, 3600}, {[]string{"ft/s", "fps", "ftps", "ft/sec", "feet/s", "feet/second"}, metresPerFoot, 1}}}
 	angle        = &dimension{nil, []unit{{[]string{"rad", "radians"}, 1, 1}}}
 	acceleration = &dimension{nil, []unit{{[]string{"m/s^2", "m/s2", "m/s²", "mps2"}, 1, 1}, {[]string{"ft/s^2", "ft/s2", "ft/s²"}, metresPerFoot, 1}}}
 )
 
+// per stands for what may be written between the two parts of a unit such as km/h.
+var per = strings.NewReplacer(" per ", "/", "_per_", "/", "_", "/", ".", "/")
+
 // unit finds a unit by any of its spellings, in any letter case, with or without brackets.
 func (d *dimension) unit(text string) (unit, bool) {
-	text = strings.ToLower(strings.Trim(text, " ()[]"))
+	text = per.Replace(strings.ToLower(strings.Trim(text, " ()[].")))
 	i := slices.IndexFunc(d.units, func(u unit) bool { return slices.Contains(u.spellings, text) })
 	return d.units[max(i, 0)], i >= 0
 }
 
-// suffix finds the unit that ends a header such as gap_ft or "speed km/h".
+// suffix finds the unit that ends a header such as gap_ft, gapFt or "speed km/h".
 func (d *dimension) suffix(header string) (unit, bool) {
+	var before rune
 	for i, r := range header {
-		if strings.ContainsRune("_ .-", r) {
-			if u, ok := d.unit(strings.NewReplacer("_", "/", ".", "/").Replace(header[i+1:])); ok {
+		if strings.ContainsRune("_ .-/,", before) || unicode.IsLower(before) && unicode.IsUpper(r) {
+			if u, ok := d.unit(header[i:]); ok {
 				return u, true
 			}
 		}
+		before = r
 	}
 	return unit{}, false
 }

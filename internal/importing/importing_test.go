@@ -118,6 +118,18 @@ func TestACorrectedFileReplacesOnlyWhenAsked(t *testing.T) {
 	}
 }
 
+func TestALaterAttemptDisplacesEveryBlockOfAnEarlierOne(t *testing.T) {
+	s := newStudy(t)
+	first := strings.NewReplacer("1,train,3.0,", "#", "1,train,3.1,", "#").Replace(road("attempt,phase,", "1,train,", 4))
+	s.imports(Job{}, s.file("p.csv", first), "Imported 2 recordings.")
+	s.imports(Job{}, s.file("p.csv", road("attempt,phase,", "2,train,", 1)), "Imported 1 recording.")
+	for _, a := range s.sessions()[0].Attempts {
+		if a.Used != (a.Number == 2) {
+			t.Errorf("%s is used: %v", a.Name(), a.Used)
+		}
+	}
+}
+
 func TestAnExportIsTakenWholeOrNotAtAllAndItsChangesArrive(t *testing.T) {
 	here, laptop := newStudy(t), newStudy(t)
 	here.imports(Job{}, here.file("b.csv", road("", "", 1)), "Imported 2 recordings.")
