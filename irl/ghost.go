@@ -76,7 +76,11 @@ func (g *Ghost) step(s sim.State) float64 {
 		return g.accelMps2
 	}
 	leader := viewOfLeader(task, &s, &g.memory[1])
-	mixedMps2 := g.law.Share * g.foot.step(g.law, &task.Vehicle, s.Follower.XM, s.Follower.VxMps(), &leader)
+	lawMps2 := g.foot.step(g.law, &task.Vehicle, s.Follower.XM, s.Follower.VxMps(), &leader)
+	if g.law.IDM != nil {
+		lawMps2 = (lawMps2 + g.law.IDM.acceleration(task.Vehicle, s)) / 2
+	}
+	mixedMps2 := g.law.Share * lawMps2
 	if g.law.Share < 1 {
 		mixedMps2 += (1 - g.law.Share) * g.planned()
 	}

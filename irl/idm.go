@@ -14,22 +14,37 @@ import (
 
 // idm is Treiber's Intelligent Driver Model on the bumper gap, with exponent 4.
 type idm struct {
-	headwayS, standstillGapM, accelMps2, brakingMps2 float64
+	HeadwayS       float64 `json:"headway_s"`
+	StandstillGapM float64 `json:"standstill_gap_m"`
+	AccelMps2      float64 `json:"accel_mps2"`
+	BrakingMps2    float64 `json:"braking_mps2"`
 }
 
 const idmDesiredSpeedMps = 70
 
+func (m *idm) validate() error {
+	if m == nil {
+		return nil
+	}
+	return cmp.Or(
+		sim.Within("law.idm.headway_s", m.HeadwayS, 0, maxParameter),
+		sim.Within("law.idm.standstill_gap_m", m.StandstillGapM, 0, maxParameter),
+		sim.Within("law.idm.accel_mps2", m.AccelMps2, 0.01, maxParameter),
+		sim.Within("law.idm.braking_mps2", m.BrakingMps2, 0.01, maxParameter),
+	)
+}
+
 // idmFrom maps the unit cube onto bounds far wider than usual, which makes the baseline a strong one.
 func idmFrom(x []float64) idm {
-	return idm{headwayS: 2 * x[0], standstillGapM: 40 * x[1], accelMps2: 0.3 * math.Pow(8/0.3, x[2]), brakingMps2: 0.3 * math.Pow(30/0.3, x[3])}
+	return idm{HeadwayS: 2 * x[0], StandstillGapM: 40 * x[1], AccelMps2: 0.3 * math.Pow(8/0.3, x[2]), BrakingMps2: 0.3 * math.Pow(30/0.3, x[3])}
 }
 
 func (m idm) acceleration(vehicle sim.Vehicle, s sim.State) float64 {
 	const leastGapM = 0.1
 	speed := s.Follower.SpeedMps
 	closing := speed - s.Leader.VxMps
-	desiredGapM := m.standstillGapM + max(0, speed*m.headwayS+speed*closing/(2*math.Sqrt(m.accelMps2*m.brakingMps2)))
-	accel := m.accelMps2 * (1 - square(square(speed/idmDesiredSpeedMps)) - square(desiredGapM/max(s.GapM(), leastGapM)))
+	desiredGapM := m.StandstillGapM + max(0, speed*m.HeadwayS+speed*closing/(2*math.Sqrt(m.AccelMps2*m.BrakingMps2)))
+	accel := m.AccelMps2 * (1 - square(square(speed/idmDesiredSpeedMps)) - square(desiredGapM/max(s.GapM(), leastGapM)))
 	return withinPedals(&vehicle, accel)
 }
 

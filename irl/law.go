@@ -29,6 +29,8 @@ type Law struct {
 	LeaderGain     float64 `json:"leader_gain"`
 	CueGain        float64 `json:"cue_gain"`
 	FootShare      float64 `json:"foot_share"`
+	// IDM, if there is one, is the baseline of that name. The law then gives the mean of its own acceleration and the IDM's.
+	IDM *idm `json:"idm,omitempty"`
 }
 
 const (
@@ -51,6 +53,7 @@ func (l *Law) validate() error {
 		sim.Within("law.leader_gain", l.LeaderGain, 0, 1),
 		sim.Within("law.cue_gain", l.CueGain, 0, 1),
 		sim.Within("law.foot_share", l.FootShare, 0.01, 1),
+		l.IDM.validate(),
 	)
 }
 
@@ -165,7 +168,13 @@ func fitLaw(task *sim.Task, runs [][]sim.State, scale Scale) Law {
 		}
 		return out
 	}
-	return lawFrom(problem.Minimise(typical), scale)
+	law := lawFrom(problem.Minimise(typical), scale)
+	// On roads and in gentle tasks the mean of the two follows new driving better than the law alone. In a violent task it follows worse.
+	const gentleAccelSDMps2 = 1.5
+	if task.Unscripted || scale.AccelSDMps2 < gentleAccelSDMps2 {
+		law.IDM = new(fitIDM(task.Vehicle, runs))
+	}
+	return law
 }
 
 // lawShares are those that a fit tries, in order of preference.

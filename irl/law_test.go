@@ -51,6 +51,21 @@ func TestAGhostHoldsALongGapInAGentleTask(t *testing.T) {
 	near(t, "the untouched model's", scores.Untouched.ClosedLoop.MeanXRelM, want, 0.25*want)
 }
 
+func TestOnlyAGentleDriversLawIsAveragedWithIDM(t *testing.T) {
+	for _, violent := range []bool{false, true} {
+		train := []sim.Trace{driveNoisyIDM(taskAt(25, violent), idm{0.6, 3, 3, 5}, 1, 30)}
+		runs := stepRuns(train)
+		if law := fitLaw(&train[0].Task, runs, scaleOf(runs)); (law.IDM == nil) != violent {
+			t.Errorf("violent %v: the law's IDM is %v", violent, law.IDM)
+		}
+	}
+	// The law's own gains are 0. The IDM wants 10 m and has 5, so it asks for 2 × (1 − 4).
+	m := builtIn(t, "neutral")
+	m.Law = &Law{Share: 1, FootShare: 1, IDM: &idm{0, 10, 2, 2}}
+	ghost := must(NewGhost(m, sim.StudyTask()))(t)
+	near(t, "the mean of 0 and -6", ghost.step(sim.State{Leader: sim.Leader{XM: 5 + sim.ContactXRelM}}), -3, 1e-9)
+}
+
 func TestTheLawAsksWhatItsFormulaSaysAndTheFootFollowsLate(t *testing.T) {
 	law := Law{StandstillGapM: 4, HeadwayS: 1, GapGainMps2: 2, SpeedGainPerS: 0.25, RateGainMps: 3, ClosingGainMps: 5, LeaderGain: 0.5, CueGain: 0.1, FootShare: 0.5}
 	vehicle := sim.StudyTask().Vehicle

@@ -114,7 +114,7 @@ func (d *draft) fitNonlinear(train []sim.Trace) (*Regression, error) {
 // On a real road accelerations change smoothly, and a library of actions is a coarser fit to them.
 func regressionShare(task *sim.Task) float64 {
 	if task.Unscripted {
-		return 0.9
+		return 0.95
 	}
 	return 0.5
 }

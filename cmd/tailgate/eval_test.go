@@ -53,7 +53,7 @@ func TestRoadDataIsScoredInEveryBlockAndEachGhostIsKnownByItsGap(t *testing.T) {
 		t.Errorf("every block should count, and nothing across the road: %s", printed.stdout)
 	}
 	text := l.run("eval", "--model", "rs").stdout
-	for _, want := range []string{"  untouched", "a feedback law has a share of", "nonlinear has 0.90", " - ", "ranks 1 among 3"} {
+	for _, want := range []string{"  untouched", "a feedback law has a share of", "nonlinear has 0.95", " - ", "ranks 1 among 3"} {
 		if !strings.Contains(text, want) || strings.Contains(text, "NaN") {
 			t.Errorf("%q is not in\n%s", want, text)
 		}
