@@ -74,7 +74,8 @@ func shiftTime(samples []sample, originS float64) {
 // blocks cuts a phase wherever more than one row is missing, and at the longest that a phase may be.
 // A lone row between two dropouts covers no time, and is left out. beforeS is the time of the row before the first.
 func (r *attemptRows) blocks(usualS, beforeS float64) (blocks []*attemptRows) {
-	dropoutS := 2*max(usualS, sim.StepS) + roundedTimeS
+	// One missing row leaves two intervals and two leave three, so the limit lies between, clear of the clock's jitter.
+	dropoutS := max(2.5*usualS, 2*sim.StepS+roundedTimeS)
 	longestS := (sim.MaxScriptLength - 1) * maneuverDurationS(r.attempt.Task)
 	var n int // rows in the block
 	for rest := r.samples; len(rest) > 0 && len(blocks) <= maxAttempts; rest = rest[n:] {

@@ -190,6 +190,9 @@ func (t *tickSheet) id() string {
 func (t *tickSheet) number(quantity int) (float64, error) {
 	c := t.quantities[quantity]
 	value, err := t.Number(c)
+	if err != nil && quantity == sampleTime && strings.Contains(t.Text(c), ":") {
+		return 0, t.Errorf(c, "%.40q is a time of day; convert the column to seconds", t.Text(c))
+	}
 	if quantity != sampleTime && math.Abs(value) > maxMagnitude {
 		return 0, t.Errorf(c, "%g is beyond ±%g; correct it or delete the row", value, maxMagnitude)
 	}

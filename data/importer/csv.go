@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"tailgate/data"
+	"tailgate/data/internal/source"
 	"tailgate/data/textfile"
 	"tailgate/internal/sheet"
 	"tailgate/sim"
@@ -49,7 +50,7 @@ type csvFile struct {
 // readTable reads a file of text, or each sheet of a workbook. It returns false when yield asks it to stop.
 func readTable(ctx context.Context, path string, options Options, format format, yield func(Item, error) bool) bool {
 	file := csvFile{path: path, name: path, fileID: idFrom(baseName(path)), options: options, format: format}
-	if path == textfile.StandardInput {
+	if path == source.StandardInput {
 		file.name, file.fileID = "standard input", "stdin"
 	}
 	if isWorkbook(path) {

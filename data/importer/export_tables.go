@@ -10,6 +10,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/data/internal/layout"
+	"tailgate/data/internal/source"
 	"tailgate/data/textfile"
 	"tailgate/internal/files"
 	"tailgate/internal/sheet"
@@ -132,7 +133,7 @@ func (f *csvFile) checkLength(r *attemptRows, listed int) error {
 
 func readExportTables(ticksPath string, options Options) (*exportTables, error) {
 	t := &exportTables{folder: filepath.Dir(ticksPath), options: options, sessions: map[string]*exportedSession{}, protocols: map[string]Protocol{}}
-	if ticksPath == textfile.StandardInput {
+	if ticksPath == source.StandardInput {
 		t.protocols[layout.Protocol] = options.Protocol // nothing lies beside a pipe
 		return t, nil
 	}

@@ -19,6 +19,7 @@ import (
 
 	"tailgate/data"
 	"tailgate/data/internal/layout"
+	"tailgate/data/internal/source"
 	"tailgate/data/textfile"
 	"tailgate/internal/words"
 	"tailgate/sim"
@@ -102,7 +103,7 @@ func Read(ctx context.Context, paths []string, options Options) iter.Seq2[Item, 
 func find(path string, warn func(string)) (pairs []studyPair, tables []string, err error) {
 	info, err := os.Stat(path)
 	switch {
-	case path == textfile.StandardInput:
+	case path == source.StandardInput:
 		return nil, []string{path}, nil
 	case err != nil:
 		return nil, nil, textfile.Describe(path, err)
@@ -136,8 +137,8 @@ func findInFolder(folder string, warn func(string)) (pairs []studyPair, tables [
 			warn(path + ": passed over, since it is not named like a recording of the 2017 study")
 		case hasExtension(withoutGzip(path), ".csv") || hasExtension(withoutGzip(path), ".tsv") || hasExtension(path, ".xlsx"):
 			tables = append(tables, path)
-		case startsWith(path, textfile.DatabaseMark):
-			warn(fmt.Sprintf("%s: passed over: %v", path, textfile.ErrDatabase))
+		case startsWith(path, source.DatabaseMark):
+			warn(fmt.Sprintf("%s: passed over: %v", path, source.ErrDatabase))
 		case !hasExtension(path, ".toml") || !strings.HasPrefix(entry.Name(), "protocol"):
 			passed = append(passed, entry.Name())
 		}

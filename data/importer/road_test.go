@@ -178,6 +178,7 @@ func TestADropoutSplitsAPhaseIntoBlocks(t *testing.T) {
 	if want := []string{"train0 595 0", "train0 1099 1", "test0 1111 0", "test0 583 1"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
+	readText(t, withoutLines(withCell(roadHeader+roadRows(20, 10), 51, 0, "4.93"), 50, 50)).wantWarnings(t) // also on a clock that jitters
 	readText(t, roadHeader+roadRows(120, 2)).wantWarnings(t, "only 2 Hz", "only 2 Hz")
 }
 
@@ -197,6 +198,7 @@ func TestRoadMistakesSayWhatToDo(t *testing.T) {
 		"the unit is \"m\" here but ft in the header":       {content: "time,follower_speed,leader_speed,gap_ft\ns,m/s,m/s,m\n" + roadRows(5, 10)},
 		"participant=who names none of the headers":         {clean, Options{Columns: []string{"participant=who"}}},
 		`none is "t,gap=d"; correct --column time=HEADER`:   {withCell(clean, 1, 0, "t"), Options{Columns: []string{"time=t,gap=d"}}},
+		`"12:00:01" is a time of day`:                       {content: withCell(clean, 2, 0, "12:00:01")},
 		"--column speed=v: write NAME=HEADER":               {clean, Options{Columns: []string{"speed=v"}}},
 		"--units gap=mph: write UNIT or":                    {clean, Options{Units: []string{"gap=mph"}}},
 	} {

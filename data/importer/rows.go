@@ -188,7 +188,7 @@ func (r *attemptRows) add(rows *tickSheet) error {
 		// The last row has the last word, since a logger may write "running" until then.
 		var known bool
 		if r.attempt.Status, known = oneOf(rows.Text(rows.status), statuses); !known {
-			return rows.Errorf(rows.status, "%.40q is not a status; use complete or interrupted", rows.Text(rows.status))
+			return rows.Errorf(rows.status, "%.40q is not a status; use complete or interrupted or, if the column means something else, --column status=", rows.Text(rows.status))
 		}
 	}
 	if n := len(r.samples); n > 0 {

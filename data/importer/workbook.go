@@ -14,6 +14,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"tailgate/data/internal/source"
 	"tailgate/data/textfile"
 	"tailgate/internal/sheet"
 )
@@ -111,7 +112,7 @@ func checkWorkbook(file string) (limitBytes int64, err error) {
 		return 0, errDamagedWorkbook(err)
 	}
 	defer func() { _ = archive.Close() }() // it was only read
-	limitBytes = min(textfile.ExpansionLimitBytes(info.Size()), maxWorkbookBytes)
+	limitBytes = min(source.ExpansionLimitBytes(info.Size()), maxWorkbookBytes)
 	leftBytes := uint64(limitBytes)
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > min(leftBytes, partLimitBytes(strings.ToLower(part.Name))) {

@@ -16,16 +16,12 @@ import (
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
+
+	"tailgate/data/internal/source"
 )
 
 // ErrCodePage marks a file whose code page cannot be told from its bytes.
 var ErrCodePage = errors.New("save the file as UTF-8")
-
-// DatabaseMark begins every SQLite file.
-const DatabaseMark = "SQLite format 3\x00"
-
-// ErrDatabase marks an SQLite file given in place of text.
-var ErrDatabase = errors.New("this is an SQLite database; if it is a study, 'tailgate merge' brings it into yours, and --db opens it")
 
 const utf8Mark = "\xef\xbb\xbf"
 
@@ -44,8 +40,8 @@ func detect(content content, codePage string) (decoder transform.Transformer, wa
 	if err != nil {
 		return nil, "", err
 	}
-	if bytes.HasPrefix(head, []byte(DatabaseMark)) {
-		return nil, "", ErrDatabase
+	if bytes.HasPrefix(head, []byte(source.DatabaseMark)) {
+		return nil, "", source.ErrDatabase
 	}
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) || bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, "", errors.New("this is a workbook, document or archive, not text; save it as plain text or CSV")

@@ -11,6 +11,8 @@ import (
 	"os"
 
 	"golang.org/x/text/transform"
+
+	"tailgate/data/internal/source"
 )
 
 // Text is a file's content as UTF-8, with no byte-order mark and with \n ending each line.
@@ -48,14 +50,11 @@ func (s *Stream) Rewind() {
 	s.Reader = transform.NewReader(s.content.fromStart(), transform.Chain(s.decoder, lineEnds{}))
 }
 
-// StandardInput is the path that stands for it.
-const StandardInput = "-"
-
-// Open opens a file, compressed by gzip or not, of at most limitBytes. codePage, such as "windows-1251", is used only if the file
-// is neither UTF-8 nor UTF-16; left empty, Western European text is recognised and any other refused.
+// Open opens a file, or "-" for standard input, compressed by gzip or not, of at most limitBytes. codePage, such as "windows-1251",
+// is used only if the file is neither UTF-8 nor UTF-16; left empty, Western European text is recognised and any other refused.
 func Open(path string, limitBytes int64, codePage string) (stream *Stream, err error) {
 	file, closer := os.Stdin, io.Closer(io.NopCloser(nil))
-	if path == StandardInput {
+	if path == source.StandardInput {
 		path = "standard input"
 	} else if file, err = os.Open(path); err != nil {
 		return nil, Describe(path, err)
@@ -129,7 +128,7 @@ func unpacked(raw *io.SectionReader, limitBytes int64) (content, error) {
 		return plain, nil
 	}
 	var size int64
-	limitBytes = min(limitBytes, ExpansionLimitBytes(raw.Size()))
+	limitBytes = min(limitBytes, source.ExpansionLimitBytes(raw.Size()))
 	if err == nil {
 		size, err = io.Copy(io.Discard, io.LimitReader(expanded, limitBytes+1))
 	}
@@ -144,10 +143,6 @@ func unpacked(raw *io.SectionReader, limitBytes int64) (content, error) {
 		return expanded
 	}, size}, nil
 }
-
-// ExpansionLimitBytes is the most that a compressed file may hold: 100 times its size, and 16 MiB more.
-// Tables of numbers shrink about tenfold.
-func ExpansionLimitBytes(compressedBytes int64) int64 { return (100*compressedBytes>>20 + 16) << 20 }
 
 // Size writes a limit in the largest binary unit that divides it.
 func Size(sizeBytes int64) string {
