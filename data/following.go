@@ -3,13 +3,14 @@ package data
 import (
 	"database/sql"
 	"fmt"
+	"slices"
 
 	"tailgate/internal/words"
 	"tailgate/sim"
 )
 
-// FlagNotFollowing names the flag of an attempt that is not car following.
-const FlagNotFollowing = "not_following"
+// notFollowingFlag names the flag of an attempt that is not car following.
+const notFollowingFlag = "not_following"
 
 const (
 	// The rule looks twice a second, which keeps it quick on a whole study.
@@ -56,7 +57,7 @@ func NotFollowing(trace sim.Trace) (Flag, bool) {
 	say(ahead, fmt.Sprintf("ahead of the leader (by up to %.0f m)", aheadM))
 	say(behind, fmt.Sprintf("far behind the leader (by up to %.0f m)", behindM))
 	say(offRoad, "off the road")
-	return Flag{Name: FlagNotFollowing, Detail: words.List(parts)}, true
+	return Flag{Name: notFollowingFlag, Detail: words.List(parts)}, true
 }
 
 // followingFlags applies [NotFollowing] to a stored attempt, loading only the ticks that it looks at.
@@ -80,7 +81,7 @@ func flagNotFollowing(tx *sql.Tx, ids ...AttemptID) error {
 	for _, id := range ids {
 		flags, err := followingFlags(tx, id)
 		if err == nil {
-			_, err = tx.Exec(`DELETE FROM flags WHERE attempt_id = ? AND name = ?`, id, FlagNotFollowing)
+			_, err = tx.Exec(`DELETE FROM flags WHERE attempt_id = ? AND name = ?`, id, notFollowingFlag)
 		}
 		if err == nil {
 			err = insertFlags(tx, id, flags...)
@@ -90,4 +91,9 @@ func flagNotFollowing(tx *sql.Tx, ids ...AttemptID) error {
 		}
 	}
 	return nil
+}
+
+// NotFollowing reports whether the attempt is stored with the flag not_following.
+func (a Attempt) NotFollowing() bool {
+	return slices.ContainsFunc(a.Flags, func(f Flag) bool { return f.Name == notFollowingFlag })
 }

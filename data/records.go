@@ -93,7 +93,7 @@ type Attempt struct {
 	Calibration string // JSON
 	Version     string
 	StartedAt   time.Time // now, if left zero
-	// Flags are the stored ones. The store adds [FlagNotFollowing] by itself, and [Store.Flags] returns those that are counted too.
+	// Flags are the stored ones. The store adds the flag not_following by itself, and [Store.Flags] returns those that are counted too.
 	Flags []Flag
 
 	// The store fills in the rest.

@@ -24,7 +24,7 @@ func TestAVersion1StudyReadsTheSameWithoutBeingMigrated(t *testing.T) {
 		}
 		return nil
 	}))
-	if flags := expect.Must(migrated.Session(ctx, "s01")).Attempts[0].Flags; len(flags) != 1 || flags[0].Name != FlagNotFollowing {
+	if flags := expect.Must(migrated.Session(ctx, "s01")).Attempts[0].Flags; len(flags) != 1 || flags[0].Name != notFollowingFlag {
 		t.Errorf("got %v", flags)
 	}
 }

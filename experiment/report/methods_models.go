@@ -84,6 +84,9 @@ func describePlanning(m irl.Model) string {
 		text += fmt.Sprintf(", with features scaled to each person's own gaps and pedals, less weight on later stages, a weak prior and steering by a fitted feedback law; "+
 			"ghosts shared their driving with a feedback law for the pedals, in a proportion chosen on the train phase, and braked when needed to keep clear, "+
 			"and forecasts gave the nonlinear regression a share of %g", m.Regression.Share)
+		if m.Law.IDM != nil {
+			text += "; half of that law was the Intelligent Driver Model"
+		}
 	}
 	return text
 }

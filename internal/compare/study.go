@@ -80,6 +80,9 @@ func New(ctx context.Context, study analysis.Study, subjects []data.Subject, req
 		s.request.By = []string{Condition}
 	}
 	if _, err := s.ask(s.request.By); err != nil {
+		if len(s.leftOut) > 0 {
+			err = fmt.Errorf("%w (%d are left out, such as %s: %s)", err, len(s.leftOut), s.leftOut[0].Participant, s.leftOut[0].Reason)
+		}
 		return nil, err
 	}
 	if err := s.checkPhase(); err != nil {
