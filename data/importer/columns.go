@@ -137,7 +137,7 @@ func newTickSheet(text io.Reader, f format, unscripted bool) (*tickSheet, error)
 	}
 	for i, q := range quantities {
 		checked(q.name, t.quantities[i])
-		// Beside a script the positions are the task's own. On a road they may be of any point of the cars, so a gap says more.
+		// Given both, a scripted task uses the positions. A road uses the gap, since its positions may be of any point of the cars.
 		if i == gap && !unscripted && t.has(followerX) && t.has(leaderX) && f.headers[q.name] == "" {
 			t.quantities[gap] = sheet.Absent
 		}
@@ -228,7 +228,7 @@ func (t *tickSheet) Next() bool {
 	return false
 }
 
-// holdsUnits reports whether the main columns have no number in this row, which has some unit or is nobody's.
+// holdsUnits reports whether the main columns have no number in this row, and it either names a unit or has no participant.
 func (t *tickSheet) holdsUnits() bool {
 	some := t.Text(t.participant) == ""
 	for i, c := range t.quantities[:followerHeading] {

@@ -25,7 +25,7 @@ import (
 	"tailgate/sim"
 )
 
-// Protocol is what an import needs of one.
+// Protocol is the part of a study's protocol that an import needs.
 type Protocol struct {
 	Text string // stored with the session
 	// Conditions holds each condition's settings, and under "" those outside any.
@@ -166,7 +166,7 @@ func listSome(items []string) string {
 	return words.List(items)
 }
 
-// startsWith reads no pipe, whose first bytes would then be gone.
+// startsWith checks a regular file's first bytes. It leaves a pipe alone, since reading would use them up.
 func startsWith(path, mark string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false

@@ -41,7 +41,7 @@ type attemptRows struct {
 	inputs    []tickInputs // for each sample, while hasInputs holds
 	has       [quantityCount]bool
 	hasInputs bool
-	// checked marks an export of an import. Its flags come from the rows as they were recorded, which tell more than their ticks.
+	// checked marks an exported attempt that was itself imported. It keeps the flags found then, which resampled ticks might not show.
 	checked    bool
 	hasCues    bool
 	unscripted bool

@@ -152,7 +152,7 @@ func (t track) freezes() (faults []fault) {
 			resolutionM = min(resolutionM, math.Abs(m.recordedM))
 		}
 	}
-	// A position at speed never moves by as little as its last decimal, so that is taken to be 0.1 m at most.
+	// The smallest move overstates the resolution of a car that never slows, so the estimate is capped at 0.1 m.
 	limitM := leastImpliedM + inResolutions*min(resolutionM, 0.1)
 	for i := 0; i < len(t.moves); i++ {
 		first, impliedM := i, 0.0

@@ -100,8 +100,8 @@ func errDamagedWorkbook(cause error) error {
 
 var errLargeWorkbook = errors.New("the workbook is too large once unpacked; save its sheets as CSV")
 
-// checkWorkbook refuses one that is swollen or cut short, and returns how much text the workbook may give.
-// The sizes that it reads are enforced on unpacking.
+// checkWorkbook refuses a workbook that unpacks to too much or is cut short, and returns how much text the workbook may give.
+// It can trust the sizes that the archive states, since archive/zip enforces them.
 func checkWorkbook(file string) (limitBytes int64, err error) {
 	info, err := os.Stat(file)
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 	"tailgate/sim"
 )
 
-// Comparability says beside which other scores a model's or a baseline's may stand. Closed-loop scores may stand beside any.
+// Comparability says which other scores a model's or a baseline's can be compared with. Closed-loop scores can always be compared.
 type Comparability struct {
 	// SegmentSteps is the length of the segments that were scored, or 0 if none were.
 	SegmentSteps int `json:"segment_steps,omitempty"`
@@ -36,7 +36,7 @@ func (s Scored) SameChoices(other Scored) bool {
 	return reflect.DeepEqual(observedLibraries(s.Model), observedLibraries(other.Model))
 }
 
-// observedLibraries are those from which a person is seen to choose.
+// observedLibraries returns the libraries whose choices the likelihood scores.
 func observedLibraries(m *irl.Model) [][]irl.Action {
 	if m.Reactive {
 		return m.Libraries[:2]

@@ -110,7 +110,7 @@ func meanOf(name string, evaluations []Evaluation, usualSteps int) Mean {
 	return mean
 }
 
-// meanScores takes what concerns driving from all, and the errors of segments from those that are alike.
+// meanScores averages closed-loop scores over all, and segment errors only over the comparable ones.
 func meanScores(all, alike []irl.Scores) (mean irl.Scores) {
 	mean.ExpectedError = meanError(given(alike, func(s irl.Scores) *irl.PathError { return s.ExpectedError }))
 	mean.ForecastError = meanError(given(alike, func(s irl.Scores) *irl.PathError { return s.ForecastError }))
