@@ -30,7 +30,7 @@ func (f Following) MarshalJSON() ([]byte, error) { return f.marshalAfter(nil) }
 func (c ClosedLoop) MarshalJSON() ([]byte, error) { return c.marshalAfter(&c.XRelRMSEM) }
 
 func (f Following) marshalAfter(rmseM *float64) ([]byte, error) {
-	// The type fields drops this method, which would otherwise call itself. The outer max_abs_y replaces the embedded one.
+	// The type fields lacks MarshalJSON, which would lead back here. The outer max_abs_y replaces the embedded one.
 	type fields Following
 	return json.Marshal(struct {
 		RMSE *float64 `json:"x_rel_rmse,omitempty"`

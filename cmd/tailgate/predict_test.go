@@ -79,7 +79,7 @@ func TestPredictPlansWithTheCueOrTheLeadersAcceleration(t *testing.T) {
 }
 
 func TestPredictRefusesLongListsOfNothingBeforeDecodingThem(t *testing.T) {
-	newLab(t).refused(exitFailed, "over 1000000 entries", predictArgs(t, smallModel, "["+strings.Repeat("{},", 1_100_000)+"{}]")...)
+	newLab(t).refused(exitFailed, "far more entries", predictArgs(t, smallModel, "["+strings.Repeat("{},", 1_100_000)+"{}]")...)
 }
 
 func TestPredictNamesThePlaceOfEachMistake(t *testing.T) {
