@@ -8,7 +8,7 @@ const (
 		"Misjudging the odds shown toward the middle looks the same as caution."
 	// WithoutCues belongs beside every verdict on driving that had none.
 	WithoutCues = "Without cues, a better fit of an envelope does not show an attitude to risk.\n" +
-		"Simulated drivers who only react get that result too: about one in ten of most kinds, and of some kinds many more.\n" +
+		"Simulated drivers who only react get that result too: 5 to 17 % of the kinds tried, in five minutes. Other kinds may get it more often.\n" +
 		"The protocol cued can tell more."
 	// PooledWithoutCues belongs beside every pooled verdict on such driving.
 	PooledWithoutCues = "Pooling adds up small misfits, so a study of drivers who only react gets a better fit more often still."

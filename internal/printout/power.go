@@ -27,7 +27,7 @@ func Minutes(seconds float64) string {
 // Power prints a row for each length of train phase and, with cues, a column for each size of study.
 func Power(w io.Writer, a PowerAnalysis) error {
 	chance := func(value, standardError float64) string {
-		return fmt.Sprintf("%.0f %% ± %.0f", 100*value, 100*standardError)
+		return fmt.Sprintf("%.0f %% ± %.0f", 100*value, max(100*standardError, 1))
 	}
 	header := []string{"train minutes", "segments", "p_neutral rejects", "an envelope fits best"}
 	what, advice := "that an envelope fits", "Without cues a better fit does not show an attitude to risk. For a test that can, add --protocol cued."
