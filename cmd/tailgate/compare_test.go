@@ -80,3 +80,20 @@ func TestCompareTheReportAndTheExportAgree(t *testing.T) {
 		t.Errorf("the report does not open with %q, from\n%s", sentence, text)
 	}
 }
+
+func TestAGroupsCautionIsThatOfRisk(t *testing.T) {
+	l := newLab(t)
+	path := l.protocolFile(cuedTwice)
+	groups := map[string][]string{"cautious": {"a", "b", "c"}, "neutral": {"d", "e", "f"}}
+	caution := map[string]float64{}
+	for group, ids := range groups {
+		for _, id := range ids {
+			l.run("run", id, "--headless", "--no-fit", "--protocol", path, "--driver", "sim:"+group, "--set", "group="+group)
+		}
+		caution[group] = *decoded[riskJSON](t, l.run(append([]string{"risk", "--json"}, ids...)...)).Pooled.Cues.Caution.Value
+	}
+	got := decoded[comparedJSON](t, l.run("compare", "--by", "group", "--measure", "caution", "--json")).Comparisons[0]
+	if want := caution["cautious"] - caution["neutral"]; got.Difference == nil || math.Abs(*got.Difference-want) > 1e-9 || want <= 0 {
+		t.Errorf("got %+v, and want a difference of %v", got, want)
+	}
+}

@@ -98,6 +98,7 @@ func (s sample) comparisonBlocks() []figure.Block {
 
 // standing says in words how rs fares against the best baseline, and claims a difference only where the interval shows one.
 func (s sample) standing() string {
+	const leastShownM = 0.005 // less than this is printed as 0.00
 	var sentences []string
 	for _, sc := range sharedScores {
 		best, _ := s.bestBaseline(sc)
@@ -106,6 +107,8 @@ func (s sample) standing() string {
 		switch {
 		case math.IsNaN(d.low):
 			continue
+		case max(-d.low, d.high) < leastShownM:
+			finding = "is level with"
 		case d.high < 0:
 			finding = "does better than"
 		case d.low > 0:

@@ -76,8 +76,8 @@ func cueFigure(r cues.Result, members sample, cvarLevel string) figure.Figure {
 	}
 	weights.Line("", figure.Series(0).Weighted(2), weightPoints(r))
 	weights.Points("measured", figure.Series(0), weightPoints(r))
-	if r.Verdict() == cues.NotUsed {
-		weights.Remark(undetermined+": no clear effect", 0.9)
+	if !r.Heeded() {
+		weights.Remark(undetermined+": the cues were not clearly heeded", 0.9)
 	}
 	weights.Plot.X.Min, weights.Plot.X.Max = -0.04, 1.04
 	figure.Loosen(&weights.Plot.Y)

@@ -143,6 +143,18 @@ func TestIntervalsAreStudentsOverParticipants(t *testing.T) {
 	}
 }
 
+func TestALeadTooSmallToPrintIsNotCalledBetter(t *testing.T) {
+	var s sample
+	for i, id := range []string{"a", "b", "c"} {
+		lead := 1 + float64(i)/10
+		s = append(s, &entry{Subject: data.Subject{Participant: id}, counted: true, scores: map[string]irl.Scores{
+			irl.RS:  {ForecastError: &irl.PathError{XM: 2 - lead, YM: 2 - lead/1000}},
+			"coast": {ForecastError: &irl.PathError{XM: 2, YM: 2}},
+		}})
+	}
+	wantText(t, s.standing(), "in x, rs does better than coast", "in y, rs is level with coast")
+}
+
 func TestImprovementIsTheMeanOfRatiosNotTheRatioOfMeans(t *testing.T) {
 	scored := func(errorsM ...float64) analysis.Scored {
 		s := analysis.Scored{Model: &irl.Model{Libraries: [][]irl.Action{nil}}, Scores: irl.Scores{LogLikelihood: new(-errorsM[0])}}

@@ -47,9 +47,9 @@ func (k contrast) compare(m Measure) Comparison {
 				}
 			}
 			if m.Resampled() {
-				if cell.Values = jackknife(responses, cues.Caution); len(responses) > 1 && !cues.Clear(responses) {
+				if cell.Values = jackknife(responses, cues.Caution); len(responses) > 1 && !cues.Heeded(responses) {
 					floats.Scale(math.NaN(), cell.Values)
-					c.Untested = "caution is undetermined where the cues had no clear effect"
+					c.Untested = "caution is undetermined where the cues were not clearly heeded"
 				}
 			}
 			c.Cells = append(c.Cells, cell)

@@ -170,6 +170,7 @@ func (p *person) valueIn(condition string, m Measure) value {
 			mean.number += share * v.number
 			mean.cues.Effect += share * v.cues.Effect
 			mean.cues.Contrast += share * v.cues.Contrast
+			mean.cues.Direction = v.cues.Direction
 			mean.notFollowing, mean.fitSettings = mean.notFollowing || v.notFollowing, max(mean.fitSettings, v.fitSettings)
 		}
 		return mean

@@ -28,7 +28,7 @@ func simulate(random *rand.Rand, m Measure, within bool, olderSpread float64, tr
 				own, effect = 0.15*spread*random.NormFloat64(), -1.2+0.35*random.NormFloat64()
 			}
 			number := truth(condition, group) + own + 0.15*spread*random.NormFloat64()
-			return value{number: number, cues: cues.Person{Effect: effect + 0.15*random.NormFloat64(), Contrast: -number * effect}}
+			return value{number: number, cues: cues.Person{Direction: -1, Effect: effect + 0.15*random.NormFloat64(), Contrast: -number * effect}}
 		}
 		if dark, lit := draw(0), draw(1); within {
 			s.enrol(m, attributes, []string{"dark", "lit"}, dark, lit)
@@ -85,9 +85,10 @@ func TestTestsHoldTheirLevelAndFindWhatIsPlanted(t *testing.T) {
 func TestCautionIsARatioOfMeansAndNeedsAClearEffect(t *testing.T) {
 	var s Study
 	for i, p := range []cues.Person{{Effect: -1, Contrast: 0.1}, {Effect: -1.2, Contrast: 0.9}, {Effect: -0.8, Contrast: 0.5}} {
-		s.enrol(caution, "group=a", []string{""}, value{cues: p})
-		s.enrol(caution, "group=b", []string{""}, value{cues: cues.Person{Effect: p.Effect, Contrast: 0.1 * float64(i)}})
-		s.enrol(caution, "group=c", []string{""}, value{cues: cues.Person{Effect: p.Effect + 1.01, Contrast: p.Contrast}})
+		p.Direction = -1
+		s.enrol(caution, "group=a", []string{"dark", "lit"}, value{cues: p}, value{cues: p})
+		s.enrol(caution, "group=b", []string{""}, value{cues: cues.Person{Direction: -1, Effect: p.Effect, Contrast: 0.1 * float64(i)}})
+		s.enrol(caution, "group=c", []string{""}, value{cues: cues.Person{Direction: -1, Effect: p.Effect + 1.01, Contrast: p.Contrast}})
 	}
 	r := compared(t, &s, "group")
 	if ab := r.Comparisons[0]; ab.MeanA.Text(9) != "0.500000000" || ab.Difference.Text(9) != "0.400000000" || ab.PAdjusted != ab.P {

@@ -44,8 +44,8 @@ type Result struct {
 	// Effect is E, in m/s². PUsed tests it against 0, on both sides.
 	Effect Interval `json:"effect"`
 	PUsed  float64  `json:"p_used"`
-	// Caution is undetermined unless PUsed rejects. PCaution tests the contrast against that of
-	// [NeutralCaution], on the cautious side.
+	// Caution is undetermined unless the cues were [Result.Heeded].
+	// PCaution tests the contrast against that of [NeutralCaution], on the cautious side.
 	// It needs two chances between the outer two, and is nil without them.
 	Caution  Interval `json:"caution"`
 	PCaution *float64 `json:"p_caution,omitempty"`
@@ -72,6 +72,10 @@ type Person struct {
 	Cues int `json:"cues"`
 }
 
+// Heeded reports whether the cues had a clear effect in the direction that the task gives it.
+// Someone who speeds up for a likely brake is not guarding against it, so their ratios say nothing of caution.
+func (r Result) Heeded() bool { return r.PUsed <= Level && r.Person.Effect*r.Person.Direction > 0 }
+
 // Verdict says what the two tests allow. Failing to reject never shows neutrality.
 func (r Result) Verdict() string {
 	switch {
@@ -85,10 +89,14 @@ func (r Result) Verdict() string {
 
 // Finding is the verdict, with the amount of any caution.
 func (r Result) Finding() string {
-	if r.Verdict() == Cautious {
-		return Cautious + ", by " + r.Caution.String()
+	switch verdict := r.Verdict(); {
+	case verdict == Cautious:
+		return verdict + ", by " + r.Caution.String()
+	case verdict == NoEvidence && !r.Heeded():
+		return verdict + "; the effect is the wrong way round, by chance or because the cue was misread"
+	default:
+		return verdict
 	}
-	return r.Verdict()
 }
 
 // Assess tests one person's traces of a cued task.
@@ -146,7 +154,7 @@ func test(s sample, effect, contrast []float64, direction float64) Result {
 	}
 	excess := floats.AddScaledTo(make([]float64, len(contrast)), contrast, NeutralCaution, effect)
 	r.Person.Contrast, r.PCaution = s.value(contrast), new(s.pBeyond(excess, -direction))
-	if r.PUsed <= Level {
+	if r.Heeded() {
 		r.Caution = s.ratio(floats.ScaleTo(make([]float64, len(contrast)), -1, contrast), effect)
 	}
 	return r
@@ -154,7 +162,7 @@ func test(s sample, effect, contrast []float64, direction float64) Result {
 
 func (r Result) weight(chance float64, s sample, weighted, effect []float64) Weight {
 	w := Weight{Chance: chance, WeightedEffect: s.value(weighted)}
-	if r.PUsed <= Level {
+	if r.Heeded() {
 		w.Weight = s.ratio(weighted, effect)
 	}
 	return w

@@ -106,6 +106,17 @@ func TestCautionHasTheSameSignWhenAccelerationIsCued(t *testing.T) {
 	}
 }
 
+func TestSpeedingUpForALikelyBrakeHasNoCaution(t *testing.T) {
+	r := assess(t, planted(cuedTask(0, 0.15, 0.85, 1), 1, 200, 0.1, func(chance float64) float64 { return -halfCautious(chance) }))
+	near(t, "the effect", *r.Effect.Value, 1.2, 0.1)
+	if r.Caution.Determined || r.Weights[1].Weight.Determined || r.Verdict() != NoEvidence || !strings.Contains(r.Finding(), "wrong way round") {
+		t.Errorf("%s: %+v", r.Finding(), r)
+	}
+	if Heeded([]Person{r.Person, r.Person, r.Person}) {
+		t.Error("a group of such people has a caution")
+	}
+}
+
 func TestTooFewCuesOrChancesAreSaidToBe(t *testing.T) {
 	if _, err := Assess(planted(cuedTask(0, 1), 1, 10, 1, neutral)); err == nil || !strings.Contains(err.Error(), "too few cues") {
 		t.Errorf("got %v", err)

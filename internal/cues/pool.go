@@ -27,14 +27,14 @@ func Caution(people []Person) float64 {
 	return -contrast / effect
 }
 
-// Clear reports whether the cues had an effect in some people together. Without one their caution means nothing.
-func Clear(people []Person) bool {
+// Heeded is [Result.Heeded] for some people together. If not, their caution means nothing.
+func Heeded(people []Person) bool {
 	results := make([]Result, len(people))
 	for i, p := range people {
 		results[i].Person = p
 	}
 	pooled, err := Pool(results)
-	return err == nil && len(people) > 1 && pooled.PUsed <= Level
+	return err == nil && len(people) > 1 && pooled.Heeded()
 }
 
 // Pool tests a study across its people, by t tests on their estimates. A study of one has that person's result.
