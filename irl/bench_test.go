@@ -21,12 +21,17 @@ func BenchmarkFit(b *testing.B) {
 	}
 }
 
-// BenchmarkOwnGhost fits rs to ten minutes of cued driving, the longest wait for one's own ghost. The target is 1 s.
+// BenchmarkOwnGhost fits rs to ten minutes of driving. In a gentle task that includes an IDM. The target is 1 s.
 func BenchmarkOwnGhost(b *testing.B) {
-	train := []sim.Trace{driveCued(b, builtIn(b, SimCautious), 2, 400)}
-	for b.Loop() {
-		must(Fit(RS, train, Options{}))(b)
+	run := func(name string, train sim.Trace) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				must(Fit(RS, []sim.Trace{train}, Options{}))(b)
+			}
+		})
 	}
+	run("cued", driveCued(b, builtIn(b, SimCautious), 2, 400))
+	run("gentle", driveNoisyIDM(taskAt(25, false), idm{1.2, 2, 2, 3}, 2, 400))
 }
 
 // BenchmarkGhostPlan is one plan: the tree, the recursion and the mean action. The target is 2 ms.
