@@ -3,7 +3,6 @@ package data
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,13 +35,13 @@ func ParseAttribute(name, value string) (Attribute, error) {
 }
 
 // SetAttributes stores attributes by participant's ID, all or none. An empty value takes an attribute away.
-// IDs that the study does not hold are passed over, and returned.
+// An ID may be in any letter case. Those that the study does not hold are passed over, and returned.
 func (s *Store) SetAttributes(ctx context.Context, byID map[string][]Attribute) (unknown []string, err error) {
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		unknown = nil
 		for typed, attributes := range byID {
-			id, err := s.knownID(tx, typed)
-			if errors.Is(err, errUnknownID) {
+			id, err := holderOf(tx, normalID(typed))
+			if err == nil && id == "" {
 				unknown = append(unknown, typed)
 				continue
 			}

@@ -29,7 +29,7 @@ func TestSettingAttributes(t *testing.T) {
 	l.wantPrinted("007: age=034\n", "set", "007", "Group=")
 
 	for content, message := range map[string]string{
-		"participant,age\np2,50\np2,51\n":   `line 3, column age: for p2, age is given as both "50" and "51"`,
+		"participant,age\np2,50\nP2,51\n":   `line 3, column age: for p2, age is given as both "50" and "51"`,
 		"participant,age\np2,50\n,51\n":     "line 3, column participant",
 		"participant,age,Age\np2,50,50\n":   "columns 2 and 3",
 		"id,age\np2,50\n":                   "no column participant",
@@ -39,7 +39,7 @@ func TestSettingAttributes(t *testing.T) {
 	}
 	l.wantPrinted("p2: no attributes", "set", "p2")
 
-	got := l.run("set", "--from", peopleSheet(t, "\ufeffOur people\r\nParticipant;Age (years);Years driving\r\n007;;1,5\r\np2;50;NA\r\np3;20;2\r\n"))
+	got := l.run("set", "--from", peopleSheet(t, "\ufeffOur people\r\nParticipant;Age (years);Years driving\r\n007;;1,5\r\nP2;50;NA\r\np3;20;2\r\n"))
 	if !strings.Contains(got.stderr, "passed over: p3") {
 		t.Errorf("got %+v", got)
 	}

@@ -50,13 +50,12 @@ nothing, and neither does a sheet with a fault.`,
 }
 
 func (a *app) set(ctx context.Context, store *data.Store, id string, attributes []data.Attribute) error {
-	if len(attributes) > 0 {
-		// An unknown ID is refused just below.
-		if _, err := store.SetAttributes(ctx, map[string][]data.Attribute{id: attributes}); err != nil {
-			return err
+	session, err := store.Session(ctx, id)
+	if err == nil && len(attributes) > 0 {
+		if _, err = store.SetAttributes(ctx, map[string][]data.Attribute{id: attributes}); err == nil {
+			session, err = store.Session(ctx, id)
 		}
 	}
-	session, err := store.Session(ctx, id)
 	if err == nil {
 		fmt.Fprintf(a.stdout, "%s: %s\n", session.Participant, cmp.Or(printout.Attributes(session.Attributes), "no attributes"))
 	}

@@ -2,11 +2,14 @@
 package people
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/cases"
 
 	"tailgate/data"
 	"tailgate/data/textfile"
@@ -101,6 +104,7 @@ func readRows(rows *sheet.Sheet, warn func(string)) (map[string][]data.Attribute
 		return nil, err
 	}
 	byID, idColumn := map[string][]data.Attribute{}, rows.Column("participant")
+	firstSpelling := map[string]string{} // IDs that differ only in letter case are one person
 	for rows.Next() {
 		if len(byID) == 0 && isUnits(rows, len(names)) {
 			continue
@@ -109,6 +113,9 @@ func readRows(rows *sheet.Sheet, warn func(string)) (map[string][]data.Attribute
 		if err != nil {
 			return nil, rows.Errorf(idColumn, "%w", err)
 		}
+		folded := cases.Fold().String(id)
+		id = cmp.Or(firstSpelling[folded], id)
+		firstSpelling[folded] = id
 		attributes := byID[id]
 		for i, name := range names {
 			column := sheet.Column(i)
