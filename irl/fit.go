@@ -12,7 +12,8 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 	if err != nil {
 		return Model{}, err
 	}
-	demos, err := d.demonstrations(d.cut().across(train, 0))
+	segments := d.cut().across(train, 0)
+	demos, err := d.demonstrations(segments)
 	if err != nil {
 		return Model{}, err
 	}
@@ -31,17 +32,21 @@ func Fit(name string, train []sim.Trace, options Options) (Model, error) {
 	if err != nil || !m.featureKind().personal {
 		return m, err
 	}
+	if m.Regression, err = d.fitNonlinear(train); err != nil {
+		return m, err
+	}
+	m.Regression.Share = usualRegressionShare(d.Task)
 	predictor, err := NewPredictor(m)
 	if err != nil {
 		return m, err
 	}
+	if !d.Task.Unscripted && !regressionHelps(predictor, segments) {
+		m.Regression.Share = 0
+	}
 	law := fitLaw(d.Task, d.runs, *d.Scale)
 	law.Share = chooseLawShare(predictor, law, d.runs)
 	m.Law = &law
-	if m.Regression, err = d.fitNonlinear(train); err == nil {
-		m.Regression.Share = regressionShare(d.Task)
-	}
-	return m, err
+	return m, nil
 }
 
 func (d *draft) demonstrations(segments []segment) ([]core.Demonstration, error) {

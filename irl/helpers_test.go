@@ -35,3 +35,5 @@ func builtIn(t testing.TB, name string) Model {
 	t.Helper()
 	return must(SimulatedModel(name, sim.StudyTask()))(t)
 }
+
+func (c cut) segments(trace sim.Trace) []segment { return c.shifted(trace, 0) }

@@ -125,7 +125,7 @@ func TestASimulatedParticipantAndAnUntouchedGhostAreDrivenByTheModelAlone(t *tes
 	if !slices.Equal(driveDrawn(t, m, 3, 20).States, driveDrawn(t, alone, 3, 20).States) {
 		t.Error("the law had a hand in a simulated participant's driving")
 	}
-	m.Law.Share = 0.75
+	m.Law.Share, m.Regression.Share = 0.75, 0.5
 	mixed, want := must(ScoreModel(m, trace))(t), must(ScoreModel(alone, trace))(t)
 	if *mixed.Untouched.ClosedLoop != *want.ClosedLoop || *mixed.Untouched.ForecastError != *want.ForecastError || want.Untouched != nil ||
 		*mixed.ClosedLoop == *want.ClosedLoop || *mixed.ForecastError == *want.ForecastError || *mixed.LawShare != 0.75 || *mixed.RegressionShare != 0.5 {
@@ -142,6 +142,14 @@ func TestTheLawGetsTheShareThatFollowsTheTrainPhase(t *testing.T) {
 		driven := sim.Trace{Task: trace.Task, States: sim.Follow(trace.Task.Vehicle, trace.AfterWarmUp(), newGhost(predictor).withLaw(&law))}
 		near(t, "the share", chooseLawShare(predictor, *m.Law, stepRuns([]sim.Trace{driven})), want, 0)
 	}
+}
+
+func TestTheRegressionSharesTheForecastOnlyWhereItHelpsOnTheTrainPhase(t *testing.T) {
+	task := sim.StudyTask()
+	reflex := task.DrawCourse(1, 60).Run(NewReflexDriver(task, 1))
+	near(t, "a reflex's share", must(Fit(RS, []sim.Trace{reflex}, Options{}))(t).Regression.Share, 0.5, 0)
+	planner := driveDrawn(t, builtIn(t, SimCautious), 1, 60)
+	near(t, "a planner's share", must(Fit(RS, []sim.Trace{planner}, Options{}))(t).Regression.Share, 0, 0)
 }
 
 func TestTheGhostAndTheRegressionRespondToACueAtAnyShare(t *testing.T) {

@@ -110,11 +110,24 @@ func (d *draft) fitNonlinear(train []sim.Trace) (*Regression, error) {
 	return r, nil
 }
 
-// regressionShare is fixed, since a share chosen for each person forecast worse in cross-validation.
+// usualRegressionShare is the same for everybody, since a share fitted to each person forecast worse in cross-validation.
 // On a real road accelerations change smoothly, and a library of actions is a coarser fit to them.
-func regressionShare(task *sim.Task) float64 {
+func usualRegressionShare(task *sim.Task) float64 {
 	if task.Unscripted {
 		return 0.95
 	}
 	return 0.5
+}
+
+// regressionHelps reports whether a predictor's regression brings its forecasts of some segments nearer.
+// It does not for a driver who plans much as the model does.
+func regressionHelps(predictor *Predictor, segments []segment) bool {
+	// The own ghost is awaited, so only the last four minutes are forecast.
+	const mostSegments = 160
+	gainM := 0.0
+	for _, s := range segments[max(len(segments)-mostSegments, 0):] {
+		mixed, alone := predictor.score(s)
+		gainM += alone.XM - mixed.ForecastError.XM
+	}
+	return gainM > 0
 }

@@ -137,10 +137,7 @@ type cut struct {
 	steps, reactSteps int
 }
 
-// segments returns a trace's whole segments after warm-up. Each starts as a maneuver is recognised, and none overlap.
-func (c cut) segments(trace sim.Trace) []segment { return c.shifted(trace, 0) }
-
-// shifted returns the segments that start a number of steps later than the usual ones.
+// shifted returns a trace's whole segments after warm-up. Each starts a number of steps after a maneuver is recognised, and none overlap.
 func (c cut) shifted(trace sim.Trace, shiftSteps int) []segment {
 	if len(trace.States) == 0 {
 		return nil

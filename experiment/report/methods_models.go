@@ -81,11 +81,15 @@ func describePlanning(m irl.Model) string {
 	text := fmt.Sprintf("planned %s of %s with k-means libraries of %s actions, %s, %s, %s jerk, the %s softmin and %s",
 		words.Count(o.Horizon, "stage"), seconds(m.SegmentSteps()), words.List(sizes), react, words.Count(len(m.FeatureNames()), "cost feature"), m.Jerk, softmin, beta)
 	if m.Law != nil && m.Regression != nil {
-		text += fmt.Sprintf(", with features scaled to each person's own gaps and pedals, less weight on later stages, a weak prior and steering by a fitted feedback law; "+
-			"ghosts shared their driving with a feedback law for the pedals, in a proportion chosen on the train phase, and braked when needed to keep clear, "+
-			"and forecasts gave the nonlinear regression a share of %g", m.Regression.Share)
+		text += ", with features scaled to each person's own gaps and pedals, less weight on later stages, a weak prior and steering by a fitted feedback law; " +
+			"ghosts shared their driving with a feedback law for the pedals, in a proportion chosen on the train phase, and braked when needed to keep clear"
 		if m.Law.IDM != nil {
 			text += "; half of that law was the Intelligent Driver Model"
+		}
+		if m.Task.Unscripted {
+			text += fmt.Sprintf("; forecasts gave the nonlinear regression a share of %g", m.Regression.Share)
+		} else {
+			text += "; forecasts were averaged with the nonlinear regression's where that forecast the train phase better"
 		}
 	}
 	return text

@@ -177,6 +177,7 @@ func BenchmarkReport(b *testing.B) {
 			l.drive("", "a")
 			l.report(quick)
 			l.copySession("a", participants-1)
+			l.report(quick) // stores the fits for "Does it repeat?"
 			for b.Loop() {
 				r, _ := l.report(quick)
 				file, err := os.Create(b.TempDir() + "/report.html")
