@@ -24,6 +24,7 @@ func TestSettingAttributes(t *testing.T) {
 	l.run("import", cruisingCSV(t, "007", "p2"))
 	l.wantPrinted("007: age=034, group=a=b\n", "set", "007", "AGE=034", "group=a=b")
 	l.refused(exitUsage, "NAME=VALUE", "set", "007", "age")
+	l.refused(exitUsage, `--set "group=a"`, "run", "p9", "--headless", "--set", "age=1", "group=a")
 	l.refused(exitUsage, "both", "set", "007", "age=1", "Age=2")
 	l.refused(exitFailed, `did you mean "p2"`, "set", "P2", "age=1")
 	l.wantPrinted("007: age=034\n", "set", "007", "Group=")

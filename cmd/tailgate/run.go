@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,7 +41,12 @@ before ending. An ID that already has data is refused; --resume goes on with an 
   tailgate run p02 --protocol mine.toml --ghost p01
   tailgate run p03 --protocol groups.toml --condition lit --set age=34
   tailgate run s01 --headless --driver sim:cautious --seed 1`,
-		Args:              cobra.ExactArgs(1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if i := slices.IndexFunc(args, func(arg string) bool { return strings.Contains(arg, "=") }); i >= 0 && len(args) > 1 {
+				return fmt.Errorf("give each attribute its own --set, as in --set %q", args[i])
+			}
+			return cobra.ExactArgs(1)(cmd, args)
+		},
 		ValidArgsFunction: a.completeParticipant,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			run.Participant = args[0]
