@@ -14,7 +14,7 @@ import (
 
 func TestValidateGhostsOfNoisyIDMDriversInOtherTasks(t *testing.T) {
 	const trainManeuvers, tenMinutes, seeds = 60, 400, 3
-	drivers := []idm{{0.6, 3, 3, 5}, {1.2, 2, 2, 3}, {2, 4, 1.5, 2.5}}
+	drivers := []idm{{0.6, 3, 3, 5}, {1.2, 2, 2, 3}, {2, 4, 1.5, 2.5}, {1.5, 2, 1, 1.5}}
 	for _, speedMps := range []float64{10, 25, 45} {
 		for _, violent := range []bool{false, true} {
 			task := taskAt(speedMps, violent)
