@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tailgate/data"
+	"tailgate/internal/files"
 	"tailgate/internal/printout"
 )
 
@@ -87,9 +88,11 @@ func (a *app) merge(ctx context.Context, paths []string, naming data.Naming, asJ
 }
 
 func (a *app) mergeFile(ctx context.Context, path string, naming data.Naming) ([]data.Arrival, error) {
-	// A mistyped name makes no empty study.
+	// A mistyped name or a file of another kind makes no empty study.
 	if _, err := os.Stat(path); err != nil {
 		return nil, errors.Unwrap(err)
+	} else if !files.Exists(a.dbPath) && !isDatabase(path) {
+		return nil, errors.New("it is not a tailgate database that can be read; for an export or other CSV, use 'tailgate import'")
 	}
 	store, err := data.Create(ctx, a.dbPath)
 	if err != nil {

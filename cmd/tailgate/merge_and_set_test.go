@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"tailgate/internal/files"
 	"tailgate/internal/release"
 )
 
@@ -58,6 +59,10 @@ func TestMergeGoesOnPastAFileThatIsRefused(t *testing.T) {
 	a.run("import", cruisingCSV(t, "p1"))
 	b.run("import", cruisingCSV(t, "p2"))
 	b.run("rename", "p2", "p1")
+	l.refused(exitFailed, "use 'tailgate import'", "merge", cruisingCSV(t, "p1"))
+	if files.Exists(l.db) {
+		t.Error("a refused file left an empty study")
+	}
 	l.refused(exitFailed, "use 'tailgate import'", "merge", cruisingCSV(t, "p1"), a.db)
 	l.refused(exitFailed, `--rename "p1=NEW"`, "merge", b.db)
 	l.wantPrinted("p9: new, with 1 attempt\n", "merge", b.db, "--rename", "p1=p9")
