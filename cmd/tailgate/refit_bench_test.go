@@ -25,7 +25,7 @@ func BenchmarkRefit(b *testing.B) {
 		b.Run(strconv.Itoa(participants), func(b *testing.B) {
 			for ; recorded < participants; recorded++ {
 				id := strconv.Itoa(recorded)
-				if execute(b.Context(), []string{"--db", db, "run", id, "--seed", id, "--headless", "--no-fit", "--protocol", trainOnly}, nil, io.Discard, io.Discard) != 0 {
+				if execute(b.Context(), []string{"--db", db, "run", id, "--seed", id, "--headless", "--no-fit", "--no-backup", "--protocol", trainOnly}, nil, io.Discard, io.Discard) != 0 {
 					b.Fatalf("participant %s was not recorded", id)
 				}
 			}
